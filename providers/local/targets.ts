@@ -1,0 +1,23 @@
+import type { TargetProfile } from "../vendor.ts";
+
+export const nodeTarget: TargetProfile = {
+  name: "node",
+  names: { maxLength: 63 },
+  defaultProvider: (type) => (type === "native" ? undefined : "local"),
+  refuses: {
+    domain: "A local process has no DNS or certificates. Put a reverse proxy in front of it, or use a cloud target.",
+  },
+  ownsSocket: true,
+  memoryCache: { module: "src/runtime/caches/memory-driver", export: "memoryCache" },
+  build: {
+    adapter: { module: "providers/local/runtime/node/adapter", export: "serve" },
+    prelude: "providers/local/runtime/node/prelude",
+    assetReader: { module: "providers/local/runtime/asset-files", export: "readAsset" },
+    serviceCaller: { module: "providers/local/runtime/service-caller", export: "callService" },
+    platform: "node",
+    syntax: "node20",
+    conditions: ["node"],
+    builtins: ["node:*"],
+    main: "server/worker.mjs",
+  },
+};

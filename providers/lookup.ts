@@ -1,0 +1,27 @@
+import type { StorePlan, Target } from "../src/plan/plan.ts";
+import { vendors } from "./index.ts";
+import type { ResourceFacts, StoreBackend, TargetProfile, Vendor } from "./vendor.ts";
+
+export function findTarget(name: Target): { vendor: Vendor; profile: TargetProfile } | undefined {
+  for (const vendor of vendors) {
+    const profile = vendor.targets.find((target) => target.name === name);
+    if (profile) return { vendor, profile };
+  }
+  return undefined;
+}
+
+/** For a target of a Plan, which is known to exist. */
+export function targetOf(name: Target): { vendor: Vendor; profile: TargetProfile } {
+  const found = findTarget(name);
+  if (!found) throw new Error(`No vendor hosts the target "${name}".`);
+  return found;
+}
+
+export function findBackend(store: Pick<StorePlan, "provider" | "kind" | "type">): StoreBackend | undefined {
+  const vendor = vendors.find(({ name }) => name === store.provider);
+  return vendor?.backends.find(({ kind, type }) => kind === store.kind && type === store.type);
+}
+
+export function factsOf(resourceType: string): ResourceFacts | undefined {
+  return vendors.find((vendor) => resourceType in vendor.resources)?.resources[resourceType];
+}

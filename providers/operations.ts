@@ -1,0 +1,20 @@
+import type { Json } from "../src/plan/plan.ts";
+
+/** What `<vendor>/operations.ts` exports as `operations`: the work that needs no Pulumi program. */
+export interface VendorOperations {
+  logs?(request: LogsRequest): Promise<void>;
+}
+
+export interface LogsRequest {
+  root: string;
+  stack: string;
+  service: string;
+  /** The outputs of the service's component. Absent when it is not deployed. */
+  outputs?: Record<string, Json>;
+  /** How many past lines to show. */
+  lines: number;
+  /** Keep printing until `signal` aborts. */
+  follow: boolean;
+  signal: AbortSignal;
+  write(text: string): void;
+}

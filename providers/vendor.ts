@@ -1,0 +1,85 @@
+import type {
+  ServicePlan,
+  StoreKind,
+  StorePlan,
+  StoreType,
+  Target,
+  VendorName,
+  VendorSettings,
+} from "../src/plan/plan.ts";
+
+/**
+ * What a vendor can host, as data: this is all that planning and bundling know about it. Its components are in
+ * `<vendor>/infra/index.ts`, which is loaded only for a stack that uses them.
+ */
+export interface Vendor {
+  name: VendorName;
+  targets: TargetProfile[];
+  backends: StoreBackend[];
+  /** By Pulumi type token. */
+  resources: Record<string, ResourceFacts>;
+}
+
+/** An export of one of Waybill's own modules, named as in `providers/local/runtime/folder`. */
+export interface ModuleRef {
+  module: string;
+  export: string;
+}
+
+/** Physical names are lower-case letters, digits and the separator, and start with a letter. */
+export interface NameRule {
+  maxLength: number;
+  separator?: "-" | "_";
+}
+
+export interface TargetProfile {
+  name: Target;
+  names: NameRule;
+  /** The vendor of a store that names none. Undefined when the target has no store of that type. */
+  defaultProvider(type: StoreType, vendors: VendorSettings): VendorName | undefined;
+  /** Options that this target cannot apply, each with the reason and the way out. */
+  refuses: Partial<Record<keyof ServicePlan, string>>;
+  /** Whether the service listens itself, and so takes `port`, `host` and `workers`. */
+  ownsSocket: boolean;
+  /** The driver of `memory` caches. */
+  memoryCache: ModuleRef;
+  build: BuildProfile;
+}
+
+export interface StoreBackend {
+  kind: StoreKind;
+  type: StoreType;
+  names: NameRule;
+  /** The location options that apply. Any other is refused. */
+  takes: (keyof Pick<StorePlan, "existing" | "url" | "path" | "region">)[];
+  /** The driver that a service on `target` uses. Undefined when that target cannot reach the store. */
+  driver(target: Target): ModuleRef | undefined;
+}
+
+export interface BuildProfile {
+  /** A function `(app: App, info: ServiceInfo) => unknown`. Its result is the bundle's default export. */
+  adapter: ModuleRef;
+  /** A module that is evaluated before the handlers, to prepare globals and the Host. */
+  prelude?: string;
+  /** Reads a static file of the artifact. */
+  assetReader: ModuleRef;
+  /** A function `(name: string) => Bound`, which gives `env[name].fetch` for a called service. */
+  serviceCaller: ModuleRef;
+  platform: "node" | "neutral";
+  /** esbuild's `target`. */
+  syntax: string;
+  conditions: string[];
+  /** Modules that the platform itself provides, as esbuild patterns. */
+  builtins: string[];
+  /** Where the bundle goes in the artifact. */
+  main: string;
+  /** Further files of the artifact, by path. */
+  extraFiles?(service: ServicePlan, stores: StorePlan[]): Promise<Record<string, string | Uint8Array>>;
+}
+
+export interface ResourceFacts {
+  /** Deleting or replacing it loses users' data. */
+  holdsData?: boolean;
+  /** The inputs that cannot change in place. */
+  replaceOn: string[];
+}

@@ -1,0 +1,30 @@
+import type { LoggingPlan, ServicePlan, StackPlan, StorePlan } from "../plan/plan.ts";
+
+/** Where a project's files are. Both are absolute, and usually the same folder. */
+export interface ProjectPaths {
+  /** Holds Pulumi.yaml and `.waybill/`. Paths in stack state are relative to it. */
+  root: string;
+  /** Holds the manifest. Paths in a Plan are relative to it. */
+  appDir: string;
+}
+
+export interface BuildRequest {
+  paths: ProjectPaths;
+  stack: StackPlan;
+  service: ServicePlan;
+  /** The stores that the service uses. */
+  stores: StorePlan[];
+  logging: LoggingPlan;
+}
+
+/** One service, built. */
+export interface Artifact {
+  service: string;
+  /** A hash of the files. The running service reports it at `/__waybill/build`. */
+  buildId: string;
+  /** `.waybill/build/<stack>/<service>`, relative to the project's root. The next build overwrites it. */
+  directory: string;
+  /** Sorted by path. Static files are under `public/`. */
+  files: { path: string; size: number; sha256: string }[];
+  warnings: string[];
+}

@@ -1,0 +1,54 @@
+import { existsSync } from "node:fs";
+import { mkdir, rename, rm } from "node:fs/promises";
+import { homedir } from "node:os";
+import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import lockfile from "proper-lockfile";
+import { hasCode } from "./errors.ts";
+
+/** A folder in the per-user cache of slow downloads and builds, which all projects share. */
+export function toolFolder(name: string): string {
+  const cache = process.env.WAYBILL_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "waybill");
+  return join(cache, name);
+}
+
+export interface Installation {
+  folder: string;
+  /** A path inside `folder` that exists once the tool is installed. */
+  proof: string;
+  /** Fills an empty folder, which then becomes `folder` in one step. */
+  install(staging: string): Promise<void>;
+  /** Called once, if another process is installing the same tool. */
+  onWait?(): void;
+}
+
+/** Installs a tool unless it is there. Neither two runs at once nor a killed one leave it half written. */
+export async function installOnce({ folder, proof, install, onWait }: Installation): Promise<void> {
+  if (existsSync(join(folder, proof))) return;
+  await mkdir(dirname(folder), { recursive: true });
+  const release = await lockWhenFree(folder, onWait);
+  const staging = `${folder}.partial`;
+  try {
+    if (existsSync(join(folder, proof))) return;
+    await rm(staging, { recursive: true, force: true });
+    await mkdir(staging);
+    await install(staging);
+    await rm(folder, { recursive: true, force: true });
+    await rename(staging, folder);
+  } finally {
+    await rm(staging, { recursive: true, force: true });
+    await release();
+  }
+}
+
+async function lockWhenFree(folder: string, onWait?: () => void): Promise<() => Promise<void>> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await lockfile.lock(folder, { realpath: false, stale: 30_000 });
+    } catch (error) {
+      if (!hasCode(error, "ELOCKED")) throw error;
+      if (attempt === 0) onWait?.();
+      await sleep(250);
+    }
+  }
+}
