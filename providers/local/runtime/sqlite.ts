@@ -80,6 +80,8 @@ function connect(path: string, readOnly: boolean): Sqlite {
     builtin ? new builtin.DatabaseSync(path, { readOnly }) : new (loadLibsql())(readOnly ? readOnlyUri(path) : path)
   ) as NativeDatabase;
   native.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA foreign_keys = ON`);
+  // libsql would otherwise let a read-only connection attach the same file for writing.
+  if (readOnly) native.exec("PRAGMA query_only = ON");
   return {
     native,
     exec: (script) => void native.exec(script),

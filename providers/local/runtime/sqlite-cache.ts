@@ -1,0 +1,74 @@
+import { existsSync } from "node:fs";
+import type { CacheDriver } from "../../../src/runtime/caches/driver.ts";
+import type { DriverContext } from "../../../src/runtime/host.ts";
+import { openSqlite, type Sqlite, type SqliteRow, type SqliteStatement, type SqliteValue } from "./sqlite.ts";
+import { openImpatient, whenFree } from "./sqlite-busy.ts";
+
+const SCHEMA = `
+  PRAGMA synchronous = NORMAL;
+  CREATE TABLE IF NOT EXISTS cache_v1 (key TEXT PRIMARY KEY, expires INTEGER, value BLOB NOT NULL);
+  CREATE INDEX IF NOT EXISTS cache_v1_expires ON cache_v1 (expires) WHERE expires IS NOT NULL`;
+const PAGE_SIZE = 1000;
+/** Each write clears a few expired rows: more than it adds, and never enough to stall a request. */
+const SWEEP = "DELETE FROM cache_v1 WHERE rowid IN (SELECT rowid FROM cache_v1 WHERE expires <= ? LIMIT 16)";
+
+export function sqliteCache({ settings: { path }, access }: DriverContext<{ path: string }>): CacheDriver {
+  const readOnly = access === "read";
+  const prepared = new Map<string, SqliteStatement>();
+  let database: Sqlite | undefined;
+  let native: Sqlite | undefined;
+  let ready = false;
+
+  /** False while a reader waits for the first writer to create the file and its table. */
+  function prepareTable(): boolean {
+    if (readOnly && !existsSync(path)) return false;
+    database ??= openImpatient(path, readOnly);
+    if (!readOnly) database.exec(SCHEMA);
+    return database.prepare("SELECT 1 FROM sqlite_master WHERE name = 'cache_v1'").all().length > 0;
+  }
+
+  function run(text: string, ...values: SqliteValue[]): Promise<SqliteRow[]> {
+    return whenFree(() => {
+      ready ||= prepareTable();
+      if (!ready || !database) return [];
+      const statement = prepared.get(text) ?? database.prepare(text);
+      prepared.set(text, statement);
+      return statement.all(...values);
+    });
+  }
+
+  return {
+    async get(key) {
+      const [row] = await run("SELECT value FROM cache_v1 WHERE key = ?", key);
+      return row?.value as Uint8Array | undefined;
+    },
+    async set(key, value, expires) {
+      await run(SWEEP, Date.now());
+      await run("INSERT OR REPLACE INTO cache_v1 VALUES (?, ?, ?)", key, expires ?? null, value);
+    },
+    async delete(key) {
+      await run("DELETE FROM cache_v1 WHERE key = ?", key);
+    },
+    async list(prefix, cursor) {
+      // "~" sorts after every character of a key, and "!" before.
+      const range = [cursor ? `${cursor}!` : prefix, `${prefix}~`];
+      const rows = await run(
+        `SELECT key FROM cache_v1 WHERE key >= ? AND key < ? ORDER BY key LIMIT ${PAGE_SIZE}`,
+        ...range,
+      );
+      const keys = rows.map(({ key }) => key as string);
+      return { keys, cursor: keys[PAGE_SIZE - 1] };
+    },
+    get native() {
+      native ??= openSqlite(path, { readOnly });
+      return native.native;
+    },
+    close() {
+      database?.close();
+      native?.close();
+      prepared.clear();
+      database = native = undefined;
+      ready = false;
+    },
+  };
+}

@@ -1,0 +1,116 @@
+import type { SqlDriver, SqlResult, SqlValue, Statement } from "../../../src/runtime/databases/driver.ts";
+import { isScript } from "../../../src/runtime/databases/statement-kind.ts";
+import type { DriverContext } from "../../../src/runtime/host.ts";
+import { openSqlite, type Sqlite, type SqliteStatement, type SqliteValue } from "./sqlite.ts";
+import { openImpatient, whenFree } from "./sqlite-busy.ts";
+
+interface Connection extends Sqlite {
+  counters: SqliteStatement;
+}
+
+// A JavaScript number is bound as a float, so 1 would reach a text column as "1.0".
+const bindable = (value: SqlValue): SqliteValue =>
+  Number.isSafeInteger(value) ? BigInt(value as number) : (value as SqliteValue);
+
+function execute(connection: Connection, { text, values }: Statement): SqlResult {
+  const counters = (): { total: number; last: number } =>
+    connection.counters.all()[0] as { total: number; last: number };
+  const before = counters().total;
+  if (isScript(text)) {
+    if (values.length) throw new TypeError("A statement with values must stand alone. Use batch() for several.");
+    connection.exec(text);
+    return { rows: [], count: counters().total - before };
+  }
+  const rows = connection.prepare(text).all(...values.map(bindable));
+  // changes() leaves out the work of triggers, but keeps its old value after a statement that is not a write.
+  const { total, last } = counters();
+  return { rows, count: total === before ? 0 : last };
+}
+
+function rollBack(connection: Connection): void {
+  try {
+    connection.exec("ROLLBACK");
+  } catch {
+    // Some errors end the transaction by themselves.
+  }
+}
+
+export function sqliteDatabase({ settings, access }: DriverContext<{ path: string }>): SqlDriver {
+  const readOnly = access === "read";
+  const begin = readOnly ? "BEGIN" : "BEGIN IMMEDIATE";
+  // A transaction keeps a connection to itself, so that other requests neither see nor join it.
+  const idle: Connection[] = [];
+  let native: Sqlite | undefined;
+
+  function take(): Connection {
+    const reused = idle.pop();
+    if (reused) return reused;
+    const database = openImpatient(settings.path, readOnly);
+    return { ...database, counters: database.prepare("SELECT total_changes() AS total, changes() AS last") };
+  }
+
+  function start(): Connection {
+    const connection = take();
+    try {
+      connection.exec(begin);
+      return connection;
+    } catch (error) {
+      idle.push(connection);
+      throw error;
+    }
+  }
+
+  function batch(statements: Statement[]): Promise<SqlResult[]> {
+    return whenFree(() => {
+      const connection = start();
+      try {
+        const results = statements.map((statement) => execute(connection, statement));
+        connection.exec("COMMIT");
+        return results;
+      } catch (error) {
+        rollBack(connection);
+        throw error;
+      } finally {
+        idle.push(connection);
+      }
+    });
+  }
+
+  return {
+    dialect: "sqlite",
+    batch,
+    async run(statement) {
+      if (isScript(statement.text)) return (await batch([statement]))[0] as SqlResult;
+      return whenFree(() => {
+        const connection = take();
+        try {
+          return execute(connection, statement);
+        } finally {
+          idle.push(connection);
+        }
+      });
+    },
+    async transaction(work) {
+      const connection = await whenFree(start);
+      try {
+        const result = await work({ run: async (statement) => execute(connection, statement) });
+        connection.exec("COMMIT");
+        return result;
+      } catch (error) {
+        rollBack(connection);
+        throw error;
+      } finally {
+        idle.push(connection);
+      }
+    },
+    get native() {
+      native ??= openSqlite(settings.path, { readOnly });
+      return native.native;
+    },
+    async close() {
+      for (const connection of idle.splice(0)) connection.close();
+      native?.close();
+      native = undefined;
+    },
+  };
+}

@@ -1,0 +1,144 @@
+import { readOnlyError } from "../store-access.ts";
+import type { CacheDriver } from "./driver.ts";
+import { assertStorable, type Stored, splitUrl, suits, toQuery, toResponse, toStored, variantOf } from "./entry.ts";
+import { decode, eachKey, keyOf, NEVER, type Slot, writeSlot } from "./layout.ts";
+
+export interface CacheBacking {
+  driver(): CacheDriver;
+  readOnly?: boolean;
+  /** Seconds, for a response that states no lifetime. */
+  ttl?: number;
+  beforePut?(): Promise<void>;
+}
+
+export interface PutOptions {
+  /** Seconds to keep the entry, whatever its headers say. */
+  ttl?: number;
+}
+
+type Key = RequestInfo | URL;
+type Found = [key: string, slot: Stored];
+
+function isLive(slot: Slot): slot is Stored {
+  return (slot.entry?.expires ?? 0) > Date.now();
+}
+
+/** The Service Worker standard's `Cache`, over any driver. */
+export class Cache {
+  #name: string;
+  #backing: CacheBacking;
+
+  constructor(name: string, backing: CacheBacking) {
+    this.#name = name;
+    this.#backing = backing;
+  }
+
+  async match(request: Key, options?: CacheQueryOptions): Promise<Response | undefined> {
+    const [first] = await this.#find(toQuery(request) as Request, options);
+    return first && toResponse(first[1]);
+  }
+
+  async matchAll(request?: Key, options?: CacheQueryOptions): Promise<Response[]> {
+    return (await this.#find(request, options)).map(([, slot]) => toResponse(slot));
+  }
+
+  async keys(request?: Key, options?: CacheQueryOptions): Promise<Request[]> {
+    const found = await this.#find(request, options, true);
+    return found.map(([, { entry }]) => new Request(entry.url, { headers: entry.requestHeaders }));
+  }
+
+  add(request: Key): Promise<void> {
+    return this.addAll([request]);
+  }
+
+  /** Stores nothing unless every fetch succeeds. */
+  async addAll(requests: Iterable<Key>): Promise<void> {
+    this.#writable();
+    const keys = [...requests];
+    for (const key of keys) assertStorable(toQuery(key));
+    const fetched = await Promise.all(
+      keys.map(async (key) => {
+        const response = await fetch(key);
+        if (!response.ok) throw new TypeError(`${response.url} answered ${response.status}, so nothing was cached.`);
+        return toStored(toQuery(key), response, undefined, this.#backing.ttl);
+      }),
+    );
+    for (const { entry } of fetched) {
+      const collides = ({ entry: other }: Stored): boolean =>
+        other !== entry &&
+        splitUrl(other.url).join("") === splitUrl(entry.url).join("") &&
+        suits(other, new Headers(entry.requestHeaders));
+      if (fetched.some(collides)) throw new DOMException(`${entry.url} is listed twice.`, "InvalidStateError");
+    }
+    // The order is that of the list, not that in which the answers came.
+    const orders = fetched.map(({ entry }) => entry.order).sort();
+    for (const [index, stored] of fetched.entries()) {
+      stored.entry.order = orders[index] as number;
+      await this.#store(stored, toQuery(keys[index] as Key).headers);
+    }
+  }
+
+  async put(request: Key, response: Response, options?: PutOptions): Promise<void> {
+    this.#writable();
+    const query = toQuery(request);
+    await this.#store(await toStored(query, response, options?.ttl, this.#backing.ttl), query.headers);
+  }
+
+  async delete(request: Key, options?: CacheQueryOptions): Promise<boolean> {
+    const driver = this.#writable();
+    const found = await this.#find(toQuery(request) as Request, options, true);
+    for (const [key, { varies }] of found) await writeSlot(driver, key, { varies });
+    return found.length > 0;
+  }
+
+  #writable(): CacheDriver {
+    if (this.#backing.readOnly) throw readOnlyError("cache", this.#name);
+    return this.#backing.driver();
+  }
+
+  async #store(stored: Stored, headers: Headers | undefined): Promise<void> {
+    await this.#backing.beforePut?.();
+    const driver = this.#backing.driver();
+    const { url, vary, expires } = stored.entry;
+    const key = await keyOf(driver, [this.#name, ...splitUrl(url)]);
+    const slot = decode(driver, await driver.get(key));
+    const now = Date.now();
+    const variantKey = (list: string): string | Promise<string> => keyOf(driver, [variantOf(list, headers)], key);
+    const varies = new Map(slot.varies?.filter(([, until]) => until > now));
+    for (const [list] of varies) if (list !== vary) await driver.delete(await variantKey(list));
+    if (!vary) return writeSlot(driver, key, { ...stored, varies: varies.size ? [...varies] : undefined });
+
+    await writeSlot(driver, await variantKey(vary), stored);
+    const outlives = expires > (varies.get(vary) ?? 0);
+    // Twice the lifetime, so that most puts leave the URL's own key alone: Workers KV allows it one write a second.
+    if (outlives) varies.set(vary, Math.min(NEVER, 2 * expires - now));
+    if (outlives || slot.entry) await writeSlot(driver, key, { varies: [...varies] });
+  }
+
+  /** The entries that suit the request, oldest first. */
+  async #find(request: Key | undefined, options?: CacheQueryOptions, dropBodies?: boolean): Promise<Found[]> {
+    const driver = this.#backing.driver();
+    const query = request === undefined ? undefined : toQuery(request);
+    const { ignoreMethod, ignoreSearch, ignoreVary } = options ?? {};
+    if (query && query.method !== "GET" && !ignoreMethod) return [];
+
+    const found: Found[] = [];
+    const read = async (key: string): Promise<Slot> => {
+      const slot = decode(driver, await driver.get(key));
+      if (isLive(slot) && (!query || ignoreVary || !slot.entry.vary || suits(slot.entry, query.headers))) {
+        found.push([key, dropBodies ? { ...slot, body: undefined } : slot]);
+      }
+      return slot;
+    };
+    const parts = query ? splitUrl(query.url).slice(0, ignoreSearch ? 1 : 2) : [];
+    const key = await keyOf(driver, [this.#name, ...parts]);
+    if (!query || ignoreSearch) {
+      await eachKey(driver, key, read);
+    } else {
+      const { varies } = await read(key);
+      if (varies && ignoreVary) await eachKey(driver, key, (variant) => variant === key || read(variant));
+      else for (const [list] of varies ?? []) await read(await keyOf(driver, [variantOf(list, query.headers)], key));
+    }
+    return found.sort(([, a], [, b]) => a.entry.order - b.entry.order);
+  }
+}

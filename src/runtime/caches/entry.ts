@@ -1,0 +1,91 @@
+import { type Entry, NEVER, nextOrder, type Slot } from "./layout.ts";
+
+/** What a cache needs of a request. */
+export interface Query {
+  url: string;
+  method: string;
+  headers?: Headers;
+}
+
+export type Stored = Slot & { entry: Entry };
+
+const BASE = "http://localhost/";
+const URL_LIKE = /^([a-z][\w+.-]*:\/\/|\.{0,2}\/)/i;
+
+export function toQuery(request: RequestInfo | URL): Query {
+  if (request === undefined) throw new TypeError("A cache needs a Request, a URL or a string as its key.");
+  if ((request as Request | null)?.method) return request as Request;
+  const key = String(request);
+  // A bare key is escaped, so that "user:1" is not taken for a scheme and "a#1" differs from "a#2".
+  return {
+    url: new URL(URL_LIKE.test(key) ? key : encodeURIComponent(key).replace("%3F", "?"), BASE).href,
+    method: "GET",
+  };
+}
+
+/** The URL before its query, and the query. The fragment plays no part. */
+export function splitUrl(url: string): [string, string] {
+  const fragment = url.indexOf("#");
+  const end = fragment < 0 ? url.length : fragment;
+  const query = url.indexOf("?");
+  const middle = query < 0 || query > end ? end : query;
+  return [url.slice(0, middle), url.slice(middle, end)];
+}
+
+/** Equal for two requests exactly when a response with this Vary list suits both. */
+export function variantOf(vary: string, headers: Headers | undefined): string {
+  return vary && JSON.stringify(vary.split(",").map((name) => [name, headers?.get(name) ?? null]));
+}
+
+export function suits({ vary, requestHeaders }: Entry, headers: Headers | undefined): boolean {
+  return variantOf(vary, headers) === variantOf(vary, new Headers(requestHeaders));
+}
+
+export function assertStorable({ url, method }: Query): void {
+  if (method !== "GET" || !/^https?:/.test(url))
+    throw new TypeError("A cache stores only GET requests for http(s) URLs.");
+}
+
+/** In seconds: `s-maxage`, or else `max-age`. */
+function declaredLifetime(headers: Headers): number | undefined {
+  const directives = headers.get("cache-control") ?? "";
+  const found = /(?:^|,)\s*s-maxage="?(\d+)/i.exec(directives) ?? /(?:^|,)\s*max-age="?(\d+)/i.exec(directives);
+  return found ? Number(found[1]) : undefined;
+}
+
+/** Consumes the response. */
+export async function toStored(query: Query, response: Response, ttl?: number, defaultTtl?: number): Promise<Stored> {
+  assertStorable(query);
+  if (!response?.arrayBuffer) throw new TypeError("A cache stores only Response objects.");
+  const { status, statusText, headers, url, type, redirected } = response;
+  const varied: string[] =
+    headers
+      .get("vary")
+      ?.toLowerCase()
+      .match(/[\w!#$%&'*+.^`|~-]+/g) ?? [];
+  if (status === 206 || varied.includes("*")) throw new TypeError('A cache cannot store status 206 or "Vary: *".');
+  const entry: Entry = {
+    order: nextOrder(),
+    expires: Math.min(NEVER, Math.ceil(Date.now() + 1000 * (ttl ?? declaredLifetime(headers) ?? defaultTtl ?? NEVER))),
+    url: query.url,
+    // A visitor's credentials are not written to the store, unless matching needs them.
+    requestHeaders: [...(query.headers ?? [])].filter(
+      ([name]) => varied.includes(name) || !/^(cookie|(proxy-)?authorization)$/.test(name),
+    ),
+    vary: [...new Set(varied)].sort().join(),
+    status,
+    statusText,
+    headers: [...headers],
+    hasBody: !!response.body,
+    fetched: url ? { url, type, redirected } : undefined,
+  };
+  return { entry, body: new Uint8Array(await response.arrayBuffer()) };
+}
+
+export function toResponse({ entry, body }: Stored): Response {
+  const { status, statusText, headers, hasBody, fetched } = entry;
+  if (!status) return Response.error();
+  const response = new Response(hasBody ? body : null, { status, statusText, headers });
+  if (fetched) for (const [name, value] of Object.entries(fetched)) Object.defineProperty(response, name, { value });
+  return response;
+}

@@ -1,0 +1,54 @@
+import type { Dialect, SqlValue, Statement } from "./driver.ts";
+
+/** SQL text with its values kept apart. A class, so that nothing parsed from a request can pose as one. */
+export class Fragment {
+  readonly strings: readonly string[];
+  readonly values: unknown[];
+
+  constructor(strings: readonly string[], values: unknown[]) {
+    this.strings = strings;
+    this.values = values;
+  }
+}
+
+export type Template = [strings: TemplateStringsArray | Fragment, ...values: unknown[]];
+
+export function toFragment(...[strings, ...values]: Template): Fragment {
+  if (strings instanceof Fragment) return strings;
+  if (!Array.isArray(strings) || !strings.raw) throw new TypeError("Write SQL as a template: db.query`SELECT 1`.");
+  return new Fragment(strings, values);
+}
+
+export const sql = /* @__PURE__ */ Object.assign((...template: Template): Fragment => toFragment(...template), {
+  /** Values or fragments, separated by commas or by another fragment. */
+  join(items: readonly unknown[], separator = new Fragment([", "], [])): Fragment {
+    const values = items.flatMap((item) => [separator, item]).slice(1);
+    return new Fragment(Array(values.length + 1).fill(""), values);
+  },
+  /** The name of a table or column, quoted. */
+  identifier: (name: string): Fragment => new Fragment([`"${name.replaceAll('"', '""')}"`], []),
+});
+
+function toValue(value: unknown, dialect: Dialect): SqlValue {
+  if (typeof value === "boolean") return dialect === "sqlite" ? Number(value) : value;
+  if (value === null || /^(string|number|bigint)/.test(typeof value)) return value as SqlValue;
+  if (value instanceof Date) return value.toISOString();
+  if (value instanceof ArrayBuffer) return new Uint8Array(value);
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  // A promise, a Map or a Blob would be stored as "{}".
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  if (kind === "Object" || kind === "Array") return JSON.stringify(value);
+  throw new TypeError(`${kind} is not a SQL value. Use null, a boolean, number, string, Date, bytes or JSON.`);
+}
+
+export function compile(fragment: Fragment, dialect: Dialect): Statement {
+  const values: SqlValue[] = [];
+  function place(value: unknown): string {
+    if (value instanceof Fragment) {
+      return value.strings.reduce((text, next, index) => text + place(value.values[index - 1]) + next);
+    }
+    const number = values.push(toValue(value, dialect));
+    return dialect === "sqlite" ? "?" : `$${number}`;
+  }
+  return { text: place(fragment), values };
+}

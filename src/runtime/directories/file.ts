@@ -1,0 +1,85 @@
+import type { DirectoryDriver, ObjectInfo } from "./driver.ts";
+import { notFound } from "./volume.ts";
+
+/** Up to this size a file is read at once, so that it is a true File to every API that takes one. */
+const EAGER_BYTES = 1_048_576;
+
+const TYPES =
+  "text/html text/css text/csv txt:text/plain md:text/markdown js:text/javascript application/json application/pdf " +
+  "application/xml application/zip application/wasm image/png image/jpeg jpg:image/jpeg image/gif image/webp " +
+  "image/avif svg:image/svg+xml video/mp4 video/webm mp3:audio/mpeg font/woff2";
+
+function typeOf(name: string): string {
+  const extension = /\.(\w+)$/.exec(name)?.[1]?.toLowerCase();
+  const known = TYPES.split(" ").find((type) => type.startsWith(`${extension}:`) || type.endsWith(`/${extension}`));
+  return known?.split(":").pop() ?? "";
+}
+
+type ReadRange = (start: number, end: number) => Promise<ReadableStream<Uint8Array>>;
+
+/** Makes an empty Blob or File stand for `size` stored bytes from `offset`. */
+function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number, size: number): Shell {
+  const clamp = (at: number): number => Math.trunc(at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
+  const whole = async (): Promise<Response> => new Response(size ? await read(offset, offset + size) : null);
+  const arrayBuffer = async (): Promise<ArrayBuffer> => (await whole()).arrayBuffer();
+  return Object.assign(Object.defineProperty(shell, "size", { value: size }), {
+    arrayBuffer,
+    text: async () => (await whole()).text(),
+    bytes: async () => new Uint8Array(await arrayBuffer()),
+    slice: (start = 0, end = size, type = "") =>
+      lazy(new Blob([], { type }), read, offset + clamp(start), Math.max(clamp(end) - clamp(start), 0)),
+    stream() {
+      let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+      let cancelled = false;
+      return new ReadableStream<Uint8Array>(
+        {
+          async pull(controller) {
+            if (size) reader ??= (await read(offset, offset + size)).getReader();
+            if (cancelled) return reader?.cancel();
+            const chunk = (await reader?.read())?.value;
+            if (chunk) controller.enqueue(chunk);
+            else controller.close();
+          },
+          cancel() {
+            cancelled = true;
+            return reader?.cancel();
+          },
+        },
+        { highWaterMark: 0 },
+      );
+    },
+  });
+}
+
+export async function existing(driver: DirectoryDriver, key: string): Promise<ObjectInfo> {
+  const info = await driver.head(key);
+  if (!info) throw notFound(key);
+  return info;
+}
+
+export async function readRange(
+  driver: DirectoryDriver,
+  key: string,
+  start: number,
+  end: number,
+  version: string,
+): Promise<ReadableStream<Uint8Array>> {
+  const stream = await driver.read(key, start, end, version);
+  if (stream) return stream;
+  await existing(driver, key);
+  throw new DOMException(`"${key}" has changed. Call getFile() again.`, "NotReadableError");
+}
+
+export async function openFile(driver: DirectoryDriver, key: string, name: string): Promise<File> {
+  // A file that is replaced between the two calls is simply looked up again.
+  for (let attempts = 20; ; attempts--) {
+    const { size, lastModified, version } = await existing(driver, key);
+    const file = (...parts: BlobPart[]): File => new File(parts, name, { lastModified, type: typeOf(name) });
+    if (!size) return file();
+    if (size > EAGER_BYTES || !attempts) {
+      return lazy(file(), (start, end) => readRange(driver, key, start, end, version), 0, size);
+    }
+    const stream = await driver.read(key, 0, size, version);
+    if (stream) return file(await new Response(stream).arrayBuffer());
+  }
+}
