@@ -1,0 +1,33 @@
+import { statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import type { ProjectPaths } from "../../../../src/bundle/artifact.ts";
+import { TMPDIR_PLACEHOLDER } from "../../../../src/plan/plan.ts";
+
+export const DATA_FOLDER = ".waybill/data";
+
+/** Whether `path` is `folder` or lies under it. Both are absolute. */
+export function contains(folder: string, path: string): boolean {
+  const steps = relative(folder, path);
+  return steps.split(sep)[0] !== ".." && !isAbsolute(steps);
+}
+
+/** A manifest's path as state holds it: relative to the root, unless it names a fixed place outside the project. */
+export function toStatePath(path: string, { root, appDir }: ProjectPaths): string {
+  if (path.startsWith(TMPDIR_PLACEHOLDER)) return path;
+  const absolute = resolve(appDir, path);
+  const kept = isAbsolute(path) && !contains(root, absolute) ? absolute : relative(root, absolute) || ".";
+  return kept.split(sep).join("/");
+}
+
+export function fromStatePath(path: string, root: string): string {
+  return path.startsWith(TMPDIR_PLACEHOLDER)
+    ? join(tmpdir(), path.slice(TMPDIR_PLACEHOLDER.length))
+    : resolve(root, path);
+}
+
+/** The same after a move, and different for a copy. Empty when nothing is there. */
+export function fileIdentity(path: string): string {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats ? `${stats.dev}:${stats.ino}` : "";
+}

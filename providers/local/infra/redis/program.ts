@@ -1,0 +1,73 @@
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { hasCode, messageOf, WaybillError } from "../../../../src/errors.ts";
+import type { Access } from "../../../../src/plan/plan.ts";
+import type { ServerFolder, StoreRecord } from "../data/server-folder.ts";
+import { LOOPBACK, type ServerProgram } from "../data/server-process.ts";
+
+const FIRST_MAJOR_WITH_ACL = 6;
+const INSTALL =
+  "Install Redis 6 or later (`apt install redis-server`, `brew install redis`), " +
+  "give the cache a `url`, or use `type: kv`, which needs no server.";
+
+/** Throws unless a usable `redis-server` is on PATH. */
+export async function redisVersion(): Promise<string> {
+  const { stdout } = await promisify(execFile)("redis-server", ["--version"]).catch((error: unknown) => {
+    const problem = hasCode(error, "ENOENT") ? "is not on PATH" : `does not run: ${messageOf(error).trim()}`;
+    throw new WaybillError(`A local Redis cache needs redis-server, which ${problem}.`, INSTALL);
+  });
+  const version = /v=([\d.]+)/.exec(stdout)?.[1] ?? stdout.trim();
+  if (Number.parseInt(version, 10) < FIRST_MAJOR_WITH_ACL) {
+    throw new WaybillError(`The redis-server on PATH is version ${version}, which is too old.`, INSTALL);
+  }
+  return version;
+}
+
+export function redisUrl({ passwords }: StoreRecord, port: number, access: Access): string {
+  const credentials = access === "read" ? `reader:${passwords.read}` : `default:${passwords.write}`;
+  return `redis://${credentials}@${LOOPBACK}:${port}`;
+}
+
+function configuration({ passwords }: StoreRecord, port: number): string {
+  const hash = (password: string): string => `#${createHash("sha256").update(password).digest("hex")}`;
+  return [
+    "# Waybill writes this file at each start.",
+    `bind ${LOOPBACK}`,
+    `port ${port}`,
+    "appendonly yes",
+    `user default on ${hash(passwords.write)} ~* +@all`,
+    // A script runs with its caller's rights, so it cannot write either.
+    `user reader on ${hash(passwords.read)} ~* +@read +@connection +@transaction +eval +evalsha -@dangerous`,
+    "",
+  ].join("\n");
+}
+
+async function ping(url: string): Promise<void> {
+  const { createClient } = await import("@redis/client");
+  const client = createClient({ url, socket: { reconnectStrategy: false, socketTimeout: 5_000 } });
+  // The same failure also rejects the call in flight.
+  client.on("error", () => {});
+  try {
+    await client.connect();
+    await client.ping();
+  } finally {
+    if (client.isOpen) client.destroy();
+  }
+}
+
+export async function redisProgram(folder: ServerFolder, store: StoreRecord): Promise<ServerProgram> {
+  return {
+    title: "Redis",
+    async prepare(port) {
+      await redisVersion();
+      const file = join(folder.path, "redis.conf");
+      await writeFile(file, configuration(store, port), { mode: 0o600 });
+      // Relative, because Redis reads `[` and `*` in this argument as a pattern.
+      return { argv: ["redis-server", "../redis.conf"] };
+    },
+    ping: (port) => ping(redisUrl(store, port, "write")),
+  };
+}
