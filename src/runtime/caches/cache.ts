@@ -80,6 +80,7 @@ export class Cache {
 
   async put(request: Key, response: Response, options?: PutOptions): Promise<void> {
     this.#writable();
+    if (Number.isNaN(Number(options?.ttl ?? 0))) throw new TypeError("A ttl is a number of seconds.");
     const query = toQuery(request);
     await this.#store(await toStored(query, response, options?.ttl, this.#backing.ttl), query.headers);
   }

@@ -1,0 +1,61 @@
+import { expect, it, vi } from "vitest";
+import { createDatabase } from "../../../src/runtime/databases/database.ts";
+import { databases } from "../../../src/runtime/databases/global.ts";
+import { compile, sql } from "../../../src/runtime/databases/sql.ts";
+import { isScript, onlyReads } from "../../../src/runtime/databases/statement-kind.ts";
+import { databaseStore } from "../../../src/runtime/databases/store.ts";
+
+function recorded() {
+  const driver = { dialect: "sqlite", native: null, run: vi.fn(async () => ({ rows: [], count: 0 })), batch: vi.fn() };
+  return { driver, db: createDatabase({ name: "main", readOnly: false, driver: () => driver }) };
+}
+
+it("gets the databases that the service uses, without making their drivers", () => {
+  const driver = vi.fn();
+  const bound = databaseStore({ name: "main", access: "write", driver });
+  expect(databases.get("main")).toBe(bound.value());
+  expect(() => databases.get("other")).toThrow('does not use the database "other"');
+  expect(driver).not.toHaveBeenCalled();
+});
+
+it("numbers the values of nested fragments", () => {
+  const conditions = sql.join([sql`a = ${1}`, sql`b IN (${sql.join([2, 3])})`], sql` AND `);
+  expect(compile(sql`SELECT ${0} FROM ${sql.identifier('x"y')} WHERE ${conditions}`, "postgres")).toEqual({
+    text: 'SELECT $1 FROM "x""y" WHERE a = $2 AND b IN ($3, $4)',
+    values: [0, 1, 2, 3],
+  });
+});
+
+it("treats JSON that looks like a fragment as a value", () => {
+  const posing = JSON.parse(JSON.stringify(sql`1 OR 1`));
+  expect(compile(sql`${posing}`, "sqlite").text).toBe("?");
+});
+
+it("refuses plain strings, values that are not data, and BEGIN", async () => {
+  const { db, driver } = recorded();
+  expect(() => db.query("SELECT 1")).toThrow(/template/);
+  for (const value of [undefined, Promise.resolve(1), new Map()]) {
+    await expect(db.exec`SELECT ${value}`).rejects.toThrow(/is not a SQL value/);
+  }
+  await expect(db.exec`begin`).rejects.toThrow(/transaction\(\)/);
+  expect(driver.run).not.toHaveBeenCalled();
+});
+
+it("runs a call that nobody awaits, and refuses to batch it afterwards", async () => {
+  const { db, driver } = recorded();
+  const started = db.exec`DELETE FROM a`;
+  await null;
+  await expect(db.batch([started, db.exec`DELETE FROM b`])).rejects.toThrow(/no await/);
+  expect([driver.run.mock.calls.length, driver.batch.mock.calls.length]).toEqual([1, 0]);
+});
+
+it.each([
+  ["SELECT 'it''s; delete', \"update\", replace(a, b, c) FROM t; -- into", true, false],
+  ["(SELECT deleted_at FROM t)", true, false],
+  ["SELECT '--'; DROP TABLE t", false, true],
+  ["SELECT 1 /* ' */; DROP TABLE t -- '", false, true],
+  ["WITH a AS (SELECT 1) REPLACE/**/INTO t SELECT * FROM a", false, false],
+  ["ATTACH 'other.db' AS other", false, false],
+])("reads the kind of %s", (text, reads, script) => {
+  expect([onlyReads(text), isScript(text)]).toEqual([reads, script]);
+});
