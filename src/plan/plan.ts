@@ -123,3 +123,8 @@ export const TMPDIR_PLACEHOLDER = "[tmpdir]";
 export function storesOf(plan: Plan): StorePlan[] {
   return [plan.caches, plan.directories, plan.databases].flatMap((stores) => Object.values(stores));
 }
+
+/** The names of the secrets that any service needs. */
+export function secretsOf(plan: Plan): string[] {
+  return [...new Set(Object.values(plan.services).flatMap(({ secrets }) => secrets))].sort();
+}

@@ -1,0 +1,21 @@
+import * as z from "zod";
+import { filledText, flag, type Leaf, optional, target } from "./values.ts";
+
+/** A stack's own settings, without what it overrides. */
+export function stackSettingsSchema<Extra>(leaf: Leaf<Extra>) {
+  const none = z.strictObject({});
+  return z.strictObject({
+    target: optional(leaf(target), "Where its services run. Default: node."),
+    ephemeral: optional(leaf(flag), "Delete its stores with the stack. Default: false."),
+    cloudflare: optional(
+      z.strictObject({ accountId: optional(leaf(filledText), "The Cloudflare account's id.") }),
+      "Cloudflare's settings.",
+    ),
+    aws: optional(z.strictObject({ region: optional(leaf(filledText), "The AWS region.") }), "AWS's settings."),
+    fastly: optional(none, "Fastly's settings."),
+    vercel: optional(none, "Vercel's settings."),
+    netlify: optional(none, "Netlify's settings."),
+    neon: optional(none, "Neon's settings."),
+    upstash: optional(none, "Upstash's settings."),
+  });
+}
