@@ -18,6 +18,7 @@ export const nodeTarget: TargetProfile = {
     syntax: "node20",
     conditions: ["node"],
     builtins: ["node:*"],
+    wasm: "inline",
     main: "server/worker.mjs",
   },
 };

@@ -1,0 +1,53 @@
+import type { Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { App, Invocation } from "../../../../src/runtime/app.ts";
+import type { Address, ToWorker } from "../supervisor/protocol.ts";
+import { requestListener } from "./request-listener.ts";
+import { exitAfterOutput, failToStart, tellSupervisor, workerSettings } from "./supervisor-link.ts";
+import { workerServer } from "./worker-server.ts";
+
+/** Runs `app` as one of a supervisor's workers. */
+export function serve(app: App): void {
+  let unfinished = 0;
+  let finishing: Promise<void> | undefined;
+  const finished = (): void => void unfinished--;
+  const waitUntil = (work: Promise<void>): void => {
+    unfinished++;
+    work.then(finished, finished);
+  };
+  const invocation: Invocation = { ctx: {}, waitUntil };
+  const server = workerServer(requestListener(app, workerSettings(), waitUntil));
+
+  async function finish(): Promise<void> {
+    while (unfinished > 0) await sleep(25);
+    await app.stop().catch((error) => console.error("The stores could not be closed:", error));
+    exitAfterOutput(0);
+  }
+
+  async function drain(successor: Address | undefined): Promise<void> {
+    await server.drain(successor);
+    finishing ??= finish();
+  }
+
+  process.on("message", (message: ToWorker, socket) => {
+    if (message.type === "connection") {
+      tellSupervisor({ type: "accepted", id: message.id });
+      if (socket) server.accept(socket as Socket);
+    } else if (message.type === "schedule") {
+      const { cron, scheduledTime } = message;
+      const run = app.scheduled({ cron, scheduledTime }, invocation);
+      waitUntil(run.catch((error) => console.error(`The scheduled run of "${cron}" failed:`, error)));
+    } else {
+      void drain(message.successor);
+      tellSupervisor({ type: "draining" });
+    }
+  });
+
+  app.start(invocation).then(() => {
+    process.off("uncaughtException", failToStart).on("uncaughtException", (error) => {
+      console.error("Uncaught exception:", error);
+      tellSupervisor({ type: "broken" });
+    });
+    tellSupervisor({ type: "ready" });
+  }, failToStart);
+}

@@ -1,0 +1,15 @@
+// Runs before the app's modules, so that even their top level sees the variables, the stores and the lazy classes.
+import { setHost } from "../../../../src/runtime/current-host.ts";
+import { installGlobals } from "./globals.ts";
+import { exitWithSupervisor, failToStart, workerSettings } from "./supervisor-link.ts";
+
+const { variables, bindings } = workerSettings();
+Object.assign(process.env, variables);
+setHost({ variables, bindings });
+installGlobals();
+exitWithSupervisor();
+
+process.on("uncaughtException", failToStart);
+process.on("unhandledRejection", (reason) => console.error("Unhandled rejection:", reason));
+// A terminal or systemd signals the whole group. The supervisor gets it too, and stops its workers in good order.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});

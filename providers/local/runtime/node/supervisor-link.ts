@@ -1,0 +1,38 @@
+import { readFileSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { type FromWorker, WORKER_VARIABLE, type WorkerSettings } from "../supervisor/protocol.ts";
+
+// In a thread of its own, since a handler that is stuck in a loop would never see the channel close.
+const WATCHDOG = `const parent = require("node:worker_threads").workerData;
+setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"), 500);`;
+
+let settings: WorkerSettings | undefined;
+
+export function tellSupervisor(message: FromWorker): void {
+  process.send?.(message, () => {});
+}
+
+export function workerSettings(): WorkerSettings {
+  if (settings) return settings;
+  if (!process.env[WORKER_VARIABLE]) {
+    throw new Error("This file is run by a supervisor. To serve it, run `node` on the folder that holds index.js.");
+  }
+  delete process.env[WORKER_VARIABLE];
+  settings = JSON.parse(readFileSync(0, "utf8")) as WorkerSettings;
+  return settings;
+}
+
+export function exitWithSupervisor(): void {
+  process.on("disconnect", () => process.exit(1));
+  new Worker(WATCHDOG, { eval: true, workerData: process.ppid, execArgv: [], env: {} }).unref();
+}
+
+/** Output to a pipe may still be on its way. */
+export function exitAfterOutput(code: number): void {
+  process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));
+}
+
+export function failToStart(error: unknown): void {
+  console.error(error);
+  exitAfterOutput(1);
+}

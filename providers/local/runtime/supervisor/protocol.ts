@@ -1,0 +1,77 @@
+import type { BindingSettings } from "../../../../src/runtime/host.ts";
+
+/**
+ * Covers every message in this file. A deploy that finds a supervisor of another version stops it by the identity in
+ * its run record and starts its own, so a change here needs only a new number.
+ */
+export const PROTOCOL_VERSION = 1;
+
+/** In the supervisor's working folder. */
+export const RUN_RECORD_FILE = "record.json";
+
+/** Set in a worker's environment, to say that its WorkerSettings wait on standard input. */
+export const WORKER_VARIABLE = "WAYBILL_WORKER";
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+/** What a worker reads from its standard input, before any of the app's code runs. */
+export interface WorkerSettings {
+  variables: Record<string, string>;
+  bindings: Record<string, BindingSettings>;
+  public: boolean;
+  /** What other services show when they call this one. */
+  token?: string;
+}
+
+/** One version of a service, with all that is needed to run it. */
+export interface Release {
+  id: string;
+  /** The program that runs the bundle, and its arguments. */
+  command: [string, ...string[]];
+  cwd: string;
+  /** Never a secret: other programs can read a process's first environment. */
+  environment: Record<string, string>;
+  settings: WorkerSettings;
+  /** The values to mask in output. */
+  secrets: string[];
+  host: string;
+  /** Absent: the default port if it is free, else any. 0: any. */
+  port?: number;
+  /** Tried first when `port` leaves a choice. */
+  previousPort?: number;
+  workers: number;
+  cron: string[];
+  startTimeoutMs: number;
+  /** How long a worker that was replaced or stopped may take to finish its work. */
+  drainTimeoutMs: number;
+}
+
+export interface ScheduledEvent {
+  cron: string;
+  scheduledTime: number;
+}
+
+export type ToWorker =
+  | { type: "connection"; id: number }
+  | ({ type: "schedule" } & ScheduledEvent)
+  /** Finish and exit. Further requests on open connections go to `successor`, if there is one. */
+  | { type: "drain"; successor?: Address };
+
+export type FromWorker =
+  | { type: "ready" }
+  | { type: "accepted"; id: number }
+  | { type: "draining" }
+  /** An exception went uncaught, so the worker can no longer be trusted. */
+  | { type: "broken" };
+
+export interface Status {
+  /** Absent until a release has started. */
+  serving?: { releaseId: string; cwd: string; address: Address; workers: number[] };
+}
+
+export type ControlRequest = { version: number } & ({ type: "status" } | { type: "release"; release: Release });
+
+export type ControlReply = { status: Status; error?: string };

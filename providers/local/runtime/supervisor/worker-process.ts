@@ -1,0 +1,136 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import type { Socket } from "node:net";
+import { maskedReader, type Output } from "./output.ts";
+import { type Address, type FromWorker, type Release, type ToWorker, WORKER_VARIABLE } from "./protocol.ts";
+
+const KEPT_ERROR_TEXT = 4000;
+const LAST_OUTPUT_MS = 500;
+
+export interface WorkerEvents {
+  output: Output;
+  /** It has exited, or can no longer be trusted. May be called more than once. */
+  lost(worker: WorkerProcess, reason: string): void;
+  /** A connection that it died without taking. */
+  returned(socket: Socket): void;
+}
+
+/** The supervisor's side of one worker. */
+export class WorkerProcess {
+  /** Rejects, with the app's own error, once a worker that failed to start is gone. */
+  readonly ready: Promise<void>;
+  readonly exited: Promise<void>;
+  readonly #child: ChildProcess;
+  readonly #release: Release;
+  readonly #output: Output;
+  readonly #offered = new Map<number, Socket>();
+  #nextId = 0;
+  #gone = false;
+  #errorText = "";
+  #drainTimer: NodeJS.Timeout | undefined;
+  #drainWaiters: (() => void)[] = [];
+
+  constructor(release: Release, events: WorkerEvents) {
+    const [program, ...args] = release.command;
+    this.#release = release;
+    this.#output = events.output;
+    this.#child = spawn(program, args, {
+      cwd: release.cwd,
+      env: { ...release.environment, [WORKER_VARIABLE]: "1" },
+      stdio: ["pipe", "pipe", "pipe", "ipc"],
+    });
+    this.#connectPipes();
+
+    const ending = this.#ending();
+    this.exited = ending.then((reason) => {
+      this.#gone = true;
+      clearTimeout(this.#drainTimer);
+      events.lost(this, reason);
+      for (const socket of this.#offered.values()) events.returned(socket);
+    });
+    this.ready = this.#starting(ending);
+    this.#child.on("message", (message: FromWorker | null) => {
+      if (message?.type === "broken") events.lost(this, "had an uncaught exception");
+      if (message?.type === "draining") this.#drainWaiters.shift()?.();
+      if (message?.type === "accepted") {
+        this.#offered.get(message.id)?.destroy();
+        this.#offered.delete(message.id);
+      }
+    });
+  }
+
+  get pid(): number {
+    return this.#child.pid ?? 0;
+  }
+
+  /** The socket stays open here until the worker has it, so that a crash in between loses nothing. */
+  offer(socket: Socket): void {
+    const id = this.#nextId++;
+    this.#offered.set(id, socket);
+    this.#child.send({ type: "connection", id } satisfies ToWorker, socket, { keepOpen: true }, () => {});
+  }
+
+  send(message: ToWorker): void {
+    // A failure to send means that it is exiting, which is reported by itself.
+    this.#child.send(message, () => {});
+  }
+
+  /** Resolves once no further request can reach this worker's code. It exits when its work is done. */
+  drain(successor?: Address): Promise<void> {
+    if (this.#gone) return Promise.resolve();
+    this.#drainTimer ??= setTimeout(() => {
+      this.#output(`waybill: worker ${this.pid} did not finish its work in time, and is killed\n`, "stderr");
+      this.kill();
+    }, this.#release.drainTimeoutMs);
+    this.send({ type: "drain", successor });
+    return Promise.race([this.exited, new Promise<void>((resolve) => this.#drainWaiters.push(resolve))]);
+  }
+
+  kill(): void {
+    this.#child.kill("SIGKILL");
+  }
+
+  #connectPipes(): void {
+    const { stdin, stdout, stderr } = this.#child;
+    const read = maskedReader(this.#release.secrets);
+    stdin?.on("error", () => {}).end(JSON.stringify(this.#release.settings));
+    if (stdout) read(stdout, (lines) => this.#output(lines, "stdout"));
+    if (stderr) {
+      read(stderr, (lines) => {
+        this.#errorText = (this.#errorText + lines).slice(-KEPT_ERROR_TEXT);
+        this.#output(lines, "stderr");
+      });
+    }
+  }
+
+  #ending(): Promise<string> {
+    return new Promise((resolve) => {
+      this.#child.on("error", (error) => resolve(`could not be run (${error.message})`));
+      this.#child.on("exit", (code, signal) => {
+        const end = (): void => resolve(signal ? `was ended by ${signal}` : `exited with code ${code}`);
+        this.#child.on("close", end);
+        // The pipes never close while a program that the app started holds them.
+        setTimeout(end, LAST_OUTPUT_MS);
+      });
+    });
+  }
+
+  #starting(ending: Promise<string>): Promise<void> {
+    const { startTimeoutMs } = this.#release;
+    return new Promise((resolve, reject) => {
+      let late: string | undefined;
+      const timer = setTimeout(() => {
+        late = `was still starting after ${startTimeoutMs / 1000} s`;
+        this.kill();
+      }, startTimeoutMs);
+      this.#child.on("message", (message: FromWorker | null) => {
+        if (message?.type !== "ready" || late) return;
+        clearTimeout(timer);
+        resolve();
+      });
+      void ending.then((reason) => {
+        clearTimeout(timer);
+        reject(new Error(`The app ${late ?? reason}.\n${this.#errorText}`.trimEnd()));
+      });
+    });
+  }
+}
