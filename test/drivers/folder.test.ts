@@ -54,8 +54,12 @@ it("hides drafts, and removes those that a dead process left", async () => {
   await expect(save(root, "n".repeat(300), "")).rejects.toThrow(/too long/);
 });
 
-it("gives a large file to Response as it is", async () => {
+it("gives a large file to Response, Blob and FormData as it is", async () => {
   const data = noise(2_000_000);
   const file = await (await (await open(scratch({ large: data }))).getFileHandle("large")).getFile();
   expect(sameBytes(await new Response(file).arrayBuffer(), data)).toBe(true);
+  expect(await new Blob([file.slice(5).slice(1, 9)]).bytes()).toEqual(data.slice(6, 14));
+  const form = new FormData();
+  form.set("file", file, "renamed");
+  expect(sameBytes(await ((await new Response(form).formData()).get("file") as File).bytes(), data)).toBe(true);
 });

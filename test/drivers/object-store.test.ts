@@ -10,7 +10,9 @@ function upload(store: (bytes: Uint8Array) => void) {
   const parts: Uint8Array[] = [];
   return {
     put: async (bytes: Uint8Array) => store(bytes),
-    part: async (number: number, bytes: Uint8Array) => void (parts[number - 1] = bytes.slice()),
+    async part(number: number, bytes: Uint8Array) {
+      parts[number - 1] = bytes.slice();
+    },
     async complete() {
       expect(new Set(Array.from(parts.slice(0, -1), (part) => part.length)).size).toBe(1);
       store(new Uint8Array(Buffer.concat(parts)));

@@ -1,3 +1,5 @@
+import { drizzle } from "drizzle-orm/node-postgres";
+import { integer, pgTable, text } from "drizzle-orm/pg-core";
 import pg from "pg";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { postgresDatabase } from "../../providers/local/runtime/postgres-database.ts";
@@ -47,6 +49,15 @@ it("keeps a reader from writing through a function, a setting or its raw client"
   await expect(pool.query("COMMIT; SELECT add_note()")).rejects.toThrow(/multiple commands/);
   expect((await pool.query("SELECT $1::int AS one", [1])).rows).toEqual([{ one: 1 }]);
   expect(await ids(db)).toEqual([]);
+});
+
+it("runs Drizzle on the native client, a reader's too", async () => {
+  const { store, db } = await withNotes(backend);
+  const notes = pgTable("notes", { id: integer(), body: text() });
+  await drizzle(db.native as pg.Pool).transaction((tx) => tx.insert(notes).values({ id: 1, body: "a" }));
+  const reader = drizzle(store.connect("read").native as pg.Pool);
+  await expect(reader.delete(notes)).rejects.toMatchObject({ cause: { code: "25006" } });
+  expect(await reader.select().from(notes)).toEqual([{ id: 1, body: "a" }]);
 });
 
 it("does not report a commit that Postgres turned into a rollback", async () => {

@@ -1,4 +1,4 @@
-import { type BigIntStats, constants } from "node:fs";
+import { type BigIntStats, constants, openAsBlob } from "node:fs";
 import { type FileHandle, lstat, mkdir, open, readdir, rmdir, unlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { DirectoryDriver } from "../../../src/runtime/directories/driver.ts";
@@ -7,6 +7,8 @@ import type { DriverContext } from "../../../src/runtime/host.ts";
 import { DRAFT_PREFIX, discardWhenDropped, folderDraft, sweepDrafts } from "./folder-draft.ts";
 
 const CHUNK_BYTES = 128 * 1024;
+/** Node 20 refuses a longer File. */
+const LONGEST_BLOB = 2 ** 32 - 1;
 
 const ERROR_NAMES: Record<string, string> = {
   ENOENT: "NotFoundError",
@@ -101,6 +103,8 @@ export function folder({ name, access, settings: { path: root } }: DriverContext
       discardWhenDropped(stream, file.close.bind(file));
       return stream;
     },
+    blob: async (key, { size }) =>
+      size > LONGEST_BLOB ? undefined : ((await openAsBlob(await mustLocate(key)).catch(standardError)) as Blob),
     async create(key) {
       await mkdir(root, { recursive: true }).catch(standardError);
       const path = await mustLocate(key);

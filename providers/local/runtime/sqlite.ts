@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
 
@@ -115,6 +115,7 @@ function useWriteAheadLog(database: Sqlite): void {
 
 /** Opens a file that other processes may be using too. A writer creates it, and its folder, if need be. */
 export function openSqlite(path: string, { readOnly = false }: { readOnly?: boolean } = {}): Sqlite {
+  if (readOnly && !existsSync(path)) throw new Error(`${path} does not exist, and read access cannot create it.`);
   if (readOnly) return connect(path, true);
   mkdirSync(dirname(path), { recursive: true });
   const database = connect(path, false);

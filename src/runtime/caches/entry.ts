@@ -85,7 +85,10 @@ export async function toStored(query: Query, response: Response, ttl?: number, d
 export function toResponse({ entry, body }: Stored): Response {
   const { status, statusText, headers, hasBody, fetched } = entry;
   if (!status) return Response.error();
-  const response = new Response(hasBody ? body : null, { status, statusText, headers });
+  // Adapters take a record faster than a list, but only a list can repeat Set-Cookie.
+  const record = Object.fromEntries(headers);
+  const init = { status, statusText, headers: "set-cookie" in record ? headers : record };
+  const response = new Response(hasBody ? body : null, init);
   if (fetched) for (const [name, value] of Object.entries(fetched)) Object.defineProperty(response, name, { value });
   return response;
 }

@@ -1,50 +1,74 @@
-import { unusedError } from "../store-access.ts";
-import type { Cache } from "./cache.ts";
+import { readOnlyError, unusedError } from "../store-access.ts";
+import { Cache } from "./cache.ts";
+import type { CacheDriver } from "./driver.ts";
+import { eachKey, keyOf } from "./layout.ts";
 import { type CacheFamily, families, opened } from "./registry.ts";
+import { forgetName, recordedNames, recordName } from "./wildcard-names.ts";
 
 /** The exact key wins, then the longest wildcard, then the undeclared caches. */
-function familyOf(name: string): CacheFamily {
-  if (name === undefined) throw new TypeError("A cache needs a name.");
+function keyFor(name: string): string {
   let key = name || "*";
   for (let length = name.length; length >= -1 && !families.has(key); length--) {
     key = length < 0 ? "" : `${name.slice(0, length)}*`;
   }
-  const family = families.get(key);
-  if (!family) throw unusedError("cache", name);
-  return family;
+  return key;
 }
 
-function cacheNamed(name: string): Cache {
-  return opened.get(name) ?? familyOf(name).open(name);
+function familyOf(name: string): [key: string, family: CacheFamily] {
+  if (name === undefined) throw new TypeError("A cache needs a name.");
+  const key = keyFor(name);
+  const family = families.get(key);
+  if (!family) throw unusedError("cache", name);
+  return [key, family];
+}
+
+function create(name: string): Cache {
+  const [key, { backing, make }] = familyOf(name);
+  if (backing && !key.endsWith("*")) return new Cache(name, backing);
+  let own: CacheDriver | undefined;
+  const driver = (): CacheDriver => (own ??= !backing || backing.driver().inProcess ? make(name) : backing.driver());
+  return new Cache(name, { ...backing, driver, beforePut: () => recordName(driver(), name) });
+}
+
+async function storedNames([key, family]: [string, CacheFamily | null]): Promise<string[]> {
+  if (!family?.backing || !key.endsWith("*")) return [];
+  // A name may be left from before another manifest key took it over.
+  return (await recordedNames(family.backing.driver())).filter((name) => keyFor(name) === key);
 }
 
 /** The Service Worker standard's `CacheStorage`. */
 export const caches = {
   async open(name: string): Promise<Cache> {
-    const cache = cacheNamed(name);
+    const cache = opened.get(name) ?? create(name);
     opened.set(name, cache);
     return cache;
   },
 
   async has(name: string): Promise<boolean> {
-    return opened.has(name) || !!(await familyOf(name).stored?.())?.includes(name);
+    return opened.has(name) || (await storedNames(familyOf(name))).includes(name);
   },
 
   async delete(name: string): Promise<boolean> {
     const existed = await caches.has(name);
-    await familyOf(name).remove?.(name);
+    const [, { backing }] = familyOf(name);
+    if (backing) {
+      if (backing.readOnly) throw readOnlyError("cache", name);
+      const driver = backing.driver();
+      await eachKey(driver, await keyOf(driver, [name]), (key) => driver.delete(key));
+      await forgetName(driver, name);
+    }
     opened.delete(name);
     return existed;
   },
 
   async keys(): Promise<string[]> {
-    const stored = await Promise.all([...families.values()].map((family) => family?.stored?.() ?? []));
-    return [...new Set([...stored.flat().filter((name) => !opened.has(name)), ...opened.keys()])];
+    const stored = await Promise.all([...families].map(storedNames));
+    return [...stored.flat().filter((name) => !opened.has(name)), ...opened.keys()];
   },
 
   async match(request: RequestInfo | URL, options?: MultiCacheQueryOptions): Promise<Response | undefined> {
     for (const name of options?.cacheName === undefined ? await caches.keys() : [options.cacheName]) {
-      const response = await cacheNamed(name).match(request, options);
+      const response = await (opened.get(name) ?? create(name)).match(request, options);
       if (response) return response;
     }
     return undefined;

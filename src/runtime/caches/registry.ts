@@ -1,11 +1,12 @@
-import type { Cache } from "./cache.ts";
+import type { Cache, CacheBacking } from "./cache.ts";
+import type { CacheDriver } from "./driver.ts";
 
 /** The caches of one manifest key: one cache, or all those that fit a wildcard. */
 export interface CacheFamily {
-  open(name: string): Cache;
-  /** The caches that the backend knows of, oldest first. */
-  stored?(): Promise<string[]>;
-  remove?(name: string): Promise<void>;
+  /** The backend that they share. Undeclared caches have none. */
+  backing?: CacheBacking;
+  /** A driver for one cache alone. */
+  make(name: string): CacheDriver;
 }
 
 /** By manifest key, with `null` for one that this service does not use. Undeclared caches are under "". */

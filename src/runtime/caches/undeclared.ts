@@ -1,6 +1,5 @@
 import { currentHost } from "../current-host.ts";
 import type { DriverFactory } from "../host.ts";
-import { Cache } from "./cache.ts";
 import type { CacheDriver } from "./driver.ts";
 import { families } from "./registry.ts";
 
@@ -13,17 +12,15 @@ export interface UndeclaredCaches {
 export function configureUndeclaredCaches({ withheld, driver }: UndeclaredCaches): void {
   for (const key of withheld) families.set(key, null);
   families.set("", {
-    open(name) {
-      // Memory needs no binding, so such a cache works before the platform has given a Host.
-      const own = driver({
+    // Memory needs no binding, so such a cache works before the platform has given a Host.
+    make: (name) =>
+      driver({
         name,
         access: "write",
         settings: {},
         get host() {
           return currentHost();
         },
-      });
-      return new Cache(name, { driver: () => own });
-    },
+      }),
   });
 }

@@ -45,7 +45,8 @@ export function createDatabase(backing: DatabaseBacking, session?: SqlSession): 
     const statement = compile(fragment, driver().dialect);
     if (readOnly && !onlyReads(statement.text)) throw readOnlyError("database", name);
     // Requests share connections, so one request's BEGIN would capture the statements of others.
-    if (controlsTransaction(statement.text)) throw new TypeError("Use transaction() or batch(), not BEGIN and COMMIT.");
+    if (controlsTransaction(statement.text, !!session))
+      throw new TypeError("Use transaction() or batch(), not BEGIN and COMMIT.");
     return statement;
   }
 

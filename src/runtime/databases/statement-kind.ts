@@ -17,6 +17,10 @@ export function onlyReads(text: string): boolean {
   );
 }
 
-export function controlsTransaction(text: string): boolean {
-  return /^(begin|start|commit|end|abort|rollback(?!.*\bto\b))\b/is.test(skeleton(text));
+/** Outside a transaction, SQLite takes a savepoint for the start of one. */
+export function controlsTransaction(text: string, inside: boolean): boolean {
+  const words = skeleton(text);
+  return (
+    /^(begin|start|commit|end|abort|rollback(?!.*\bto\b))\b/is.test(words) || (!inside && /^savepoint/i.test(words))
+  );
 }

@@ -29,6 +29,11 @@ export interface DirectoryDriver {
   hasFolder(key: string): Promise<boolean>;
   /** The bytes from `start` up to `end`, which is greater. `undefined` if that version of the file is gone. */
   read(key: string, start: number, end: number, version: string): Promise<ReadableStream<Uint8Array> | undefined>;
+  /**
+   * A true Blob of a large file, where the platform can give one cheaply. Without it, an API that bypasses a File's
+   * methods, as `new Blob([file])` does, sees an empty file.
+   */
+  blob?(key: string, info: ObjectInfo): Promise<Blob | undefined>;
   /** Makes an empty file or folder, and leaves an existing one as it is. */
   create(key: string): Promise<void>;
   /** Object stores build this with `multipartDraft`. */

@@ -17,7 +17,7 @@ function typeOf(name: string): string {
 
 type ReadRange = (start: number, end: number) => Promise<ReadableStream<Uint8Array>>;
 
-/** Makes an empty Blob or File stand for `size` stored bytes from `offset`. */
+/** Makes a Blob or File, which may be empty, stand for `size` stored bytes from `offset`. */
 function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number, size: number): Shell {
   const clamp = (at: number): number => Math.trunc(at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
   const whole = async (): Promise<Response> => new Response(size ? await read(offset, offset + size) : null);
@@ -27,7 +27,12 @@ function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number,
     text: async () => (await whole()).text(),
     bytes: async () => new Uint8Array(await arrayBuffer()),
     slice: (start = 0, end = size, type = "") =>
-      lazy(new Blob([], { type }), read, offset + clamp(start), Math.max(clamp(end) - clamp(start), 0)),
+      lazy(
+        Blob.prototype.slice.call(shell, start, end, type),
+        read,
+        offset + clamp(start),
+        Math.max(clamp(end) - clamp(start), 0),
+      ),
     stream() {
       let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
       let cancelled = false;
@@ -73,11 +78,13 @@ export async function readRange(
 export async function openFile(driver: DirectoryDriver, key: string, name: string): Promise<File> {
   // A file that is replaced between the two calls is simply looked up again.
   for (let attempts = 20; ; attempts--) {
-    const { size, lastModified, version } = await existing(driver, key);
+    const info = await existing(driver, key);
+    const { size, lastModified, version } = info;
     const file = (...parts: BlobPart[]): File => new File(parts, name, { lastModified, type: typeOf(name) });
     if (!size) return file();
     if (size > EAGER_BYTES || !attempts) {
-      return lazy(file(), (start, end) => readRange(driver, key, start, end, version), 0, size);
+      const shell = file((await driver.blob?.(key, info)) ?? "");
+      return lazy(shell, (start, end) => readRange(driver, key, start, end, version), 0, size);
     }
     const stream = await driver.read(key, 0, size, version);
     if (stream) return file(await new Response(stream).arrayBuffer());

@@ -38,6 +38,7 @@ it("refuses plain strings, values that are not data, and BEGIN", async () => {
     await expect(db.exec`SELECT ${value}`).rejects.toThrow(/is not a SQL value/);
   }
   await expect(db.exec`begin`).rejects.toThrow(/transaction\(\)/);
+  await expect(db.exec`SAVEPOINT a`).rejects.toThrow(/transaction\(\)/);
   expect(driver.run).not.toHaveBeenCalled();
 });
 
