@@ -61,7 +61,7 @@ export interface BuildProfile {
   adapter: ModuleRef;
   /** A module that is evaluated before the handlers, to prepare globals and the Host. */
   prelude?: string;
-  /** Reads a static file of the artifact. */
+  /** An `AssetReader`, which reads a static file of the artifact. */
   assetReader: ModuleRef;
   /** A function `(name: string) => Bound`, which gives `env[name].fetch` for a called service. */
   serviceCaller: ModuleRef;
@@ -71,6 +71,11 @@ export interface BuildProfile {
   conditions: string[];
   /** Modules that the platform itself provides, as esbuild patterns. */
   builtins: string[];
+  /**
+   * How a `.wasm` import becomes a `WebAssembly.Module`: compiled from bytes in the bundle, or by the platform from
+   * a file beside it. Refused if absent.
+   */
+  wasm?: "inline" | "file";
   /** Where the bundle goes in the artifact. */
   main: string;
   /** Further files of the artifact, by path. */

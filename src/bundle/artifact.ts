@@ -14,6 +14,8 @@ export interface BuildRequest {
   service: ServicePlan;
   /** The stores that the service uses. */
   stores: StorePlan[];
+  /** The keys of declared caches that the service does not use. Opening one is an error, not a new memory cache. */
+  withheldCaches?: string[];
   logging: LoggingPlan;
 }
 

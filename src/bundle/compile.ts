@@ -1,0 +1,79 @@
+import { isBuiltin } from "node:module";
+import {
+  type BuildFailure,
+  type BuildOptions,
+  build,
+  type Message,
+  type Metafile,
+  type OutputFile,
+  type Plugin,
+} from "esbuild";
+import { WaybillError } from "../errors.ts";
+import type { ServicePlan } from "../plan/plan.ts";
+import { formatMessage, importChain } from "./build-messages.ts";
+
+export interface Compiled {
+  outputFiles: OutputFile[];
+  metafile: Metafile;
+  warnings: string[];
+}
+
+function isBuildFailure(error: unknown): error is BuildFailure {
+  return error instanceof Error && "errors" in error && Array.isArray(error.errors);
+}
+
+export function buildError({ key, target }: ServicePlan, problems: string[]): WaybillError {
+  return new WaybillError(`Service "${key}" cannot be built for ${target}.\n\n${problems.join("\n\n")}`);
+}
+
+/** The way to a module that the target does not have, and the way out. */
+export function explainMissing({ target }: ServicePlan, specifier: string, metafile?: Metafile): string {
+  const chain = metafile ? importChain(metafile, specifier) : [];
+  const elsewhere = `Remove the import, or move it to the service's "imports" with an "if" for the platforms that have it.`;
+  let fix = `Install the package. If ${target} provides it at run time, list it in "build.external".`;
+  if (specifier.endsWith(".wasm") && !/^\w+:/.test(specifier))
+    fix = `Check the path, and that ${target} runs WebAssembly modules.`;
+  else if (/^[./]/.test(specifier)) fix = "Check the path.";
+  else if (isBuiltin(specifier) || /^\w+:/.test(specifier))
+    fix = `The ${target} target has no such module. ${elsewhere}`;
+  return chain.length > 1 ? `  Imported through: ${chain.join(" -> ")}\n  ${fix}` : `  ${fix}`;
+}
+
+function unresolvedIn({ text }: Message): string | undefined {
+  return /^Could not resolve "([^"]+)"/.exec(text)?.[1];
+}
+
+/** A failed build has no import graph, so it is repeated with the missing modules left out. */
+async function graphWithout(missing: string[], options: BuildOptions): Promise<Metafile | undefined> {
+  if (missing.length === 0) return undefined;
+  const leaveOut: Plugin = {
+    name: "leave-out",
+    setup({ onResolve }) {
+      onResolve({ filter: /.*/ }, ({ path }) => (missing.includes(path) ? { external: true } : undefined));
+    },
+  };
+  const result = await build({ ...options, plugins: [leaveOut, ...(options.plugins ?? [])] }).catch(() => undefined);
+  return result?.metafile;
+}
+
+/** Runs esbuild in memory, and turns its errors into one WaybillError. */
+export async function compile(service: ServicePlan, options: BuildOptions): Promise<Compiled> {
+  const settings = { ...options, bundle: true, write: false, metafile: true, logLevel: "silent" } as const;
+  try {
+    const { outputFiles, metafile, warnings } = await build(settings);
+    return { outputFiles, metafile, warnings: warnings.map(formatMessage) };
+  } catch (error) {
+    if (!isBuildFailure(error)) throw error;
+    const metafile = await graphWithout(
+      error.errors.flatMap((message) => unresolvedIn(message) ?? []),
+      settings,
+    );
+    const problems = error.errors.map((message) => {
+      const missing = unresolvedIn(message);
+      return missing
+        ? `${formatMessage(message)}\n${explainMissing(service, missing, metafile)}`
+        : formatMessage(message);
+    });
+    throw buildError(service, [...new Set(problems)]);
+  }
+}

@@ -1,0 +1,86 @@
+import type { TargetProfile } from "../../providers/vendor.ts";
+import type { Asset } from "../runtime/assets/asset.ts";
+import type { BuildRequest } from "./artifact.ts";
+import { BUILD_ID_PLACEHOLDER } from "./build-id.ts";
+import { globalsModule } from "./globals.ts";
+import { compileHeaderRules } from "./header-patterns.ts";
+import { GENERATED_PREFIX, literal, ModuleWriter, OWN_PREFIX } from "./module-writer.ts";
+import { storesModule } from "./stores-module.ts";
+import { fileSpecifier, moduleSpecifier } from "./user-modules.ts";
+
+export interface EntryFacts {
+  request: BuildRequest;
+  profile: TargetProfile;
+  /** The globals that the code uses or the manifest forces. */
+  globals: Set<string>;
+  assets: Asset[];
+  files: [path: string, base64: string][];
+}
+
+/** A module for each entry, so that its listeners are collected before the next entry is evaluated. */
+function handlersModule({ request: { paths, service }, globals }: EntryFacts, entry: string, index: number): string {
+  const code = new ModuleWriter();
+  const exports = code.import(fileSpecifier(paths.appDir, entry), "*");
+  const handlers = [`...${code.runtime("handlers/exported", "exportedHandlers")}(${exports})`];
+  if (globals.has("addEventListener")) {
+    handlers.push(`${code.runtime("handlers/listeners", "listeningHandlers")}(${index === service.entry.length - 1})`);
+  }
+  code.add(`export default [${handlers.join(", ")}];`);
+  return code.toString();
+}
+
+/** Innermost first. */
+function layersOf({ request, profile, assets }: EntryFacts, code: ModuleWriter): string[] {
+  const layers: string[] = [];
+  if (assets.length > 0) {
+    const reader = code.own(profile.build.assetReader);
+    layers.push(`${code.runtime("assets/static-files", "staticFiles")}(${literal(assets)}, ${reader})`);
+  }
+  const rules = compileHeaderRules(request.service.headers);
+  if (rules.length > 0) layers.push(`${code.runtime("header-rules", "headerRules")}(${literal(rules)})`);
+  return layers;
+}
+
+/** Modules are evaluated in the order in which this one imports them. */
+function mainModule(facts: EntryFacts): string {
+  const { request, profile, files } = facts;
+  const { service, paths } = request;
+  const code = new ModuleWriter();
+  if (profile.build.prelude) code.load(OWN_PREFIX + profile.build.prelude);
+  const adapter = code.own(profile.build.adapter);
+  code.load(`${GENERATED_PREFIX}globals`);
+  const bound = code.import(`${GENERATED_PREFIX}stores`, "default");
+  const imports = service.imports.map(
+    ({ name, export: exported, from }) =>
+      `[${literal(name)}]: ${code.import(moduleSpecifier(paths.appDir, from), exported)}`,
+  );
+  const handlers = service.entry.map((_, index) => `...${code.import(`${GENERATED_PREFIX}entry-${index}`, "default")}`);
+  const fs =
+    files.length > 0
+      ? `${code.runtime("bundled-files", "bundledFiles")}(${literal(files)})`
+      : code.runtime("bundled-files", "noFiles");
+
+  code.add(`const info = ${literal({ name: service.key, platform: service.target, buildId: BUILD_ID_PLACEHOLDER })};`);
+  code.add(`const app = ${code.runtime("create-app", "createApp")}({
+    info,
+    handlers: [${handlers.join(", ")}],
+    bound: ${bound},
+    layers: [${layersOf(facts, code).join(", ")}],
+    fs: ${fs},
+    imports: { ${imports.join(", ")} },
+  });`);
+  code.add(`export default ${adapter}(app, info);`);
+  return code.toString();
+}
+
+/** The source of each generated module, by name. The bundle starts at `main`. */
+export function entryModules(facts: EntryFacts): Record<string, string> {
+  const { request, profile, globals } = facts;
+  const entries = request.service.entry.map((entry, index) => [`entry-${index}`, handlersModule(facts, entry, index)]);
+  return {
+    main: mainModule(facts),
+    globals: globalsModule(globals),
+    stores: storesModule(request, profile, globals),
+    ...Object.fromEntries(entries),
+  };
+}

@@ -1,0 +1,40 @@
+import { findBackend } from "../../providers/lookup.ts";
+import type { TargetProfile } from "../../providers/vendor.ts";
+import { WaybillError } from "../errors.ts";
+import type { StorePlan } from "../plan/plan.ts";
+import type { BuildRequest } from "./artifact.ts";
+import { literal, ModuleWriter } from "./module-writer.ts";
+import { moduleSpecifier } from "./user-modules.ts";
+
+const FOLDERS = { cache: "caches", directory: "directories", database: "databases" };
+
+/** A module whose default export is the `Bound` of each store and called service. */
+export function storesModule(request: BuildRequest, profile: TargetProfile, globals: Set<string>): string {
+  const { paths, service, stores, withheldCaches = [] } = request;
+  const code = new ModuleWriter();
+
+  function driverOf(store: StorePlan): string {
+    if (store.custom) return code.import(moduleSpecifier(paths.appDir, store.custom.module), store.custom.export);
+    const driver = store.type === "memory" ? profile.memoryCache : findBackend(store)?.driver(service.target);
+    if (driver) return code.own(driver);
+    throw new WaybillError(
+      `Service "${service.key}" on ${service.target} cannot reach ${FOLDERS[store.kind]}.${store.key} (${store.type} on ${store.provider}).`,
+      `Give the store another provider, or leave it out of the service's "uses".`,
+    );
+  }
+
+  function bindStore(store: StorePlan): string {
+    const { key, kind, raw, ttl, maxEntries, maxBytes, custom } = store;
+    const options = { ttl, maxEntries, maxBytes };
+    const spec = { name: key, access: service.uses[key] ?? "read", raw, options: { ...options, ...custom?.options } };
+    return `${code.runtime(`${FOLDERS[kind]}/store`, `${kind}Store`)}({ ...${literal(spec)}, driver: ${driverOf(store)} })`;
+  }
+
+  if (globals.has("caches")) {
+    const configure = code.runtime("caches/undeclared", "configureUndeclaredCaches");
+    code.add(`${configure}({ withheld: ${literal(withheldCaches)}, driver: ${code.own(profile.memoryCache)} });`);
+  }
+  const calls = service.calls.map((name) => `${code.own(profile.build.serviceCaller)}(${literal(name)})`);
+  code.add(`export default [${[...stores.map(bindStore), ...calls].join(",\n")}];`);
+  return code.toString();
+}

@@ -1,0 +1,133 @@
+import { catching, firstAnswer, serverError } from "./answer-request.ts";
+import type { App, Invocation, ServiceInfo } from "./app.ts";
+import { createEnv } from "./create-env.ts";
+import { logError } from "./error-log.ts";
+import type {
+  BundledFiles,
+  Env,
+  EventMiddleware,
+  Middleware,
+  PlatformContext,
+  RequestEvent,
+  RequestMiddleware,
+} from "./events.ts";
+import type { Handlers } from "./handlers/handlers.ts";
+import type { Bound } from "./host.ts";
+import type { Layer } from "./layer.ts";
+import { pathOf } from "./request-path.ts";
+
+const BUILD_PATH = "/__waybill/build";
+
+/** What the generated entry puts together. */
+export interface AppParts {
+  info: ServiceInfo;
+  handlers: Handlers[];
+  bound: Bound[];
+  /** Innermost first. */
+  layers: Layer[];
+  fs: BundledFiles;
+  imports: Record<string, unknown>;
+}
+
+function takingEvent(middleware: Middleware): EventMiddleware {
+  if (middleware.length < 2) return middleware as EventMiddleware;
+  return (ev) => (middleware as RequestMiddleware)(ev.request, ev.env, ev.ctx);
+}
+
+export function createApp({ info, handlers, bound, layers, fs, imports }: AppParts): App {
+  const appData = {};
+  const fetchHandlers = handlers.flatMap(({ onFetch }) => onFetch ?? []);
+  let steps = fetchHandlers;
+  let env: Env;
+  let starting: Promise<void> | undefined;
+  let started = false;
+
+  const respond = layers.reduce(
+    (next, layer) => catching(layer(next)),
+    catching((ev) => firstAnswer(steps, ev)),
+  );
+
+  /** Only a request's event has `request`; giving all events one shape keeps the hot path monomorphic. */
+  function createEvent(invocation: Invocation, request?: Request): RequestEvent {
+    const ctx = invocation.ctx as Partial<PlatformContext> | undefined;
+    const waitUntil = (work: unknown): void =>
+      invocation.waitUntil(
+        Promise.resolve(work).then(
+          () => {},
+          (error) => logError("Work given to waitUntil failed:", error),
+        ),
+      );
+    return {
+      request: request as Request,
+      env,
+      ctx: (ctx?.waitUntil ? ctx : { ...ctx, waitUntil }) as PlatformContext,
+      platform: info.platform,
+      waitUntil,
+      fs,
+      imports,
+      appData,
+      localFetch: async (input, init) => {
+        const target = typeof input === "string" ? new URL(input, request?.url ?? "http://localhost").href : input;
+        return respond(createEvent(invocation, new Request(target, init)));
+      },
+    };
+  }
+
+  async function runStartHooks(invocation: Invocation): Promise<void> {
+    env ??= createEnv(bound);
+    steps = [...fetchHandlers];
+    let before = 0;
+    const use = (middleware: Middleware, options?: { fallback?: boolean }): void => {
+      steps.splice(options?.fallback ? steps.length : before++, 0, takingEvent(middleware));
+    };
+    const ev = { ...createEvent(invocation), use };
+    for (const hook of ["onStart", "onInstall", "onActivate"] as const) {
+      for (const handler of handlers) await handler[hook]?.(ev);
+    }
+    started = true;
+  }
+
+  function start(invocation: Invocation): Promise<void> {
+    // A start that failed is tried again, or one bad moment would break an instance for its whole life.
+    starting ??= runStartHooks(invocation).catch((error) => {
+      starting = undefined;
+      throw error;
+    });
+    return starting;
+  }
+
+  function fetch(request: Request, invocation: Invocation): Response | Promise<Response> {
+    if (!started) {
+      return start(invocation).then(
+        () => fetch(request, invocation),
+        (error) => serverError(request, error),
+      );
+    }
+    if (request.url.includes(BUILD_PATH) && pathOf(request) === BUILD_PATH) {
+      return new Response(info.buildId, { headers: { "content-type": "text/plain", "cache-control": "no-store" } });
+    }
+    return respond(createEvent(invocation, request));
+  }
+
+  return {
+    start,
+    fetch,
+    async scheduled({ cron, scheduledTime }, invocation) {
+      await start(invocation);
+      const ev = { ...createEvent(invocation), cron, scheduledTime };
+      const failures: unknown[] = [];
+      for (const handler of handlers) {
+        try {
+          await handler.onSchedule?.(ev);
+        } catch (error) {
+          failures.push(error);
+        }
+      }
+      if (failures.length > 0) throw failures.length > 1 ? new AggregateError(failures) : failures[0];
+    },
+    async stop() {
+      for (const store of bound)
+        await store.close?.().catch((error) => logError(`Closing ${store.name} failed:`, error));
+    },
+  };
+}
