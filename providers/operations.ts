@@ -1,8 +1,17 @@
-import type { Json } from "../src/plan/plan.ts";
+import type { Json, Plan } from "../src/plan/plan.ts";
 
 /** What `<vendor>/operations.ts` exports as `operations`: the work that needs no Pulumi program. */
 export interface VendorOperations {
   logs?(request: LogsRequest): Promise<void>;
+  /** For `waybill doctor`: whether this machine has what the vendor's part of `plan` needs. */
+  checks?(plan: Plan): Promise<Check[]>;
+}
+
+export interface Check {
+  name: string;
+  ok: boolean;
+  /** What was found, or the fix. */
+  detail: string;
 }
 
 export interface LogsRequest {

@@ -1,8 +1,11 @@
 import { execFileSync } from "node:child_process";
 
-export default function setup() {
+export default async function setup() {
   if (Number.parseInt(process.versions.node, 10) < 24) {
     throw new Error("The tests run on the Node 24 that `npm ci` installs. Run `npm rebuild node`, then `npm test`.");
   }
   execFileSync(process.execPath, ["scripts/build.ts"], { stdio: "inherit" });
+  const { ensureEngine } = await import("../../src/engine/install/ensure-engine.ts");
+  process.env.TEST_ENGINE = await ensureEngine(console.error);
+  process.env.PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION = "true";
 }

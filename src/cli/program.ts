@@ -1,0 +1,112 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { readPackageJson } from "../package-files.ts";
+import { CHANGE_FORMATS } from "./change-formats.ts";
+import { expectJson } from "./terminal.ts";
+
+export interface CommonOptions {
+  stack: string;
+  manifest?: string;
+}
+
+const json = (what: string): Option => new Option("--json", `print ${what} as JSON; progress goes to standard error`);
+const yes = (): Option => new Option("-y, --yes", "do not ask for confirmation (never enough to delete a store)");
+const allowDelete = (): Option =>
+  new Option("--allow-delete <store>", "let this store and its data be deleted; repeat it for several")
+    .argParser((name, names: string[]) => [...names, name])
+    .default([], "none");
+
+function count(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
+  return Number(text);
+}
+
+function command(parent: Command, usage: string, summary: string, details = ""): Command {
+  return parent
+    .command(usage)
+    .summary(summary)
+    .description(`${summary.charAt(0).toUpperCase()}${summary.slice(1)}. ${details}`.trim())
+    .option("-s, --stack <name>", "the stack to work on", "local")
+    .option("--manifest <file>", "the manifest (default: the nearest waybill.yaml, waybill.yml or waybill.json)");
+}
+
+const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+
+/** Each command's code is loaded when it runs, so that `validate` never pays for Pulumi. */
+export function createProgram(): Command {
+  const program = new Command("waybill")
+    .description("Deploy a web-standard request handler, and the stores it needs, from one manifest.")
+    .version(readPackageJson().version)
+    .enablePositionalOptions()
+    .showHelpAfterError("Add --help for usage.")
+    .addHelpText("after", examples("waybill up", "waybill logs --follow", "waybill preview --stack prod"))
+    .hook("preAction", (_program, action) => {
+      if (action.opts().json || action.opts().format === "json") expectJson();
+    });
+
+  command(program, "validate", "check the manifest", "Reports every problem at once. Needs no engine or credentials.")
+    .addOption(json("the Plan, secrets masked,"))
+    .action(async (options) => (await import("./validate.ts")).validate(options));
+
+  command(program, "build", "bundle each service", "Writes .waybill/build/<stack>/<service>/ and deploys nothing.")
+    .addOption(json("the artifacts"))
+    .action(async (options) => (await import("./build.ts")).build(options));
+
+  command(program, "preview", "show what `up` would change", "Anything that would lose data comes first.")
+    .addOption(new Option("--format <format>", "how to print the changes").choices(CHANGE_FORMATS).default("text"))
+    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .option("--detailed-exitcode", "exit with 2 when there are changes")
+    .action(async (options) => (await import("./preview.ts")).preview(options));
+
+  command(program, "up", "preview, then deploy", "Succeeds once each public URL serves the new build.")
+    .addOption(yes())
+    .addOption(allowDelete())
+    .addOption(json("the outputs"))
+    .addHelpText("after", examples("waybill up --stack prod --yes", "waybill up --allow-delete old-uploads"))
+    .action(async (options) => (await import("./up.ts")).up(options));
+
+  command(program, "outputs", "show the deployed URLs and stores")
+    .addOption(json("them"))
+    .action(async (options) => (await import("./outputs.ts")).outputs(options));
+
+  command(program, "destroy", "remove the services and keep the data", "The next `up` finds every store that was kept.")
+    .addOption(yes())
+    .addOption(allowDelete())
+    .addOption(json("the stores kept and deleted"))
+    .action(async (options) => (await import("./destroy.ts")).destroy(options));
+
+  const secret = program.command("secret").description("manage a stack's encrypted secrets");
+  command(secret, "set <name>", "set a secret from standard input", "The next `up` hands it to the services.")
+    .addHelpText(
+      "after",
+      examples("openssl rand -hex 32 | waybill secret set SESSION_KEY", "waybill secret set TLS_KEY < key.pem"),
+    )
+    .action(async (name, options) => (await import("./secret.ts")).set(name, options));
+  command(secret, "list", "list the names of the secrets")
+    .addOption(json("them"))
+    .action(async (options) => (await import("./secret.ts")).list(options));
+  command(secret, "remove <name>", "remove a secret").action(async (name, options) =>
+    (await import("./secret.ts")).remove(name, options),
+  );
+
+  command(program, "logs [service]", "show what the services have logged")
+    .option("-f, --follow", "keep printing until interrupted")
+    .option("-n, --lines <count>", "how many past lines to show", count, 100)
+    .action(async (service, options) => (await import("./logs.ts")).logs(service, options));
+
+  command(program, "doctor", "check that this machine can deploy the stack", "Installs and changes nothing.")
+    .addOption(json("the checks"))
+    .action(async (options) => (await import("./doctor.ts")).doctor(options));
+
+  command(
+    program,
+    "pulumi [args...]",
+    "run the Pulumi engine with this project's settings",
+    "Waybill's own options come first.",
+  )
+    .passThroughOptions()
+    .allowUnknownOption()
+    .addHelpText("after", examples("waybill pulumi stack history", "waybill pulumi --stack prod refresh"))
+    .action(async (args, options) => (await import("./pulumi.ts")).pulumi(args, options));
+
+  return program;
+}

@@ -1,0 +1,37 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { locateProject } from "../engine/locate-project.ts";
+import { readProjectFile } from "../engine/project-file.ts";
+import { creatingStack, readState } from "../engine/stack.ts";
+import { openWorkspace, setUpProject } from "../engine/workspace.ts";
+import type { CommonOptions } from "./program.ts";
+import { planProject } from "./project.ts";
+import { reporter } from "./terminal.ts";
+
+/** The stack that the engine's own arguments name, as in `up --stack prod`. */
+function stackIn(args: string[]): string | undefined {
+  const flag = args.findIndex((arg) => arg === "--stack" || arg === "-s");
+  return flag >= 0 ? args[flag + 1] : args.find((arg) => arg.startsWith("--stack="))?.slice("--stack=".length);
+}
+
+export async function pulumi(args: string[], options: CommonOptions): Promise<void> {
+  const stack = stackIn(args) ?? options.stack;
+  const { root } = locateProject(process.cwd(), options.manifest);
+  // Most of the engine's commands mend or inspect state, and must work while the manifest has mistakes.
+  const deploys = args[0] === "up" || args[0] === "preview";
+  const name = (!deploys && readProjectFile(root)?.name) || planProject({ ...options, stack }).plan.project;
+  setUpProject(root, name, stack, reporter);
+  const workspace = await openWorkspace(root, stack, reporter);
+  if (deploys) await creatingStack(workspace, () => readState(workspace));
+
+  const engine = spawn(workspace.engine, args, {
+    cwd: root,
+    env: { ...workspace.env, PULUMI_STACK: stack },
+    stdio: "inherit",
+  });
+  // A terminal's Ctrl-C reaches the engine by itself, and a second one would make it stop at once.
+  process.on("SIGINT", () => process.stdin.isTTY || engine.kill("SIGINT"));
+  process.on("SIGTERM", () => engine.kill("SIGTERM"));
+  const [code] = await once(engine, "close");
+  process.exitCode = code ?? 1;
+}

@@ -1,0 +1,31 @@
+import type { Deployment } from "../engine/deploy.ts";
+import { locateProject } from "../engine/locate-project.ts";
+import { PROJECT_FILE, readProjectFile } from "../engine/project-file.ts";
+import { openWorkspace, setUpProject, type Workspace } from "../engine/workspace.ts";
+import { WaybillError } from "../errors.ts";
+import type { CommonOptions } from "./program.ts";
+import { type Project, planProject } from "./project.ts";
+import { reporter } from "./terminal.ts";
+
+export function workspaceFor({ paths, plan }: Project): Promise<Workspace> {
+  setUpProject(paths.root, plan.project, plan.stack, reporter);
+  return openWorkspace(paths.root, plan.stack, reporter);
+}
+
+/** For commands that act on what is deployed. They work even while the manifest has mistakes. */
+export function deployedWorkspace({ stack, manifest }: CommonOptions): Promise<Workspace> {
+  const { root } = locateProject(process.cwd(), manifest);
+  if (readProjectFile(root)) return openWorkspace(root, stack, reporter);
+  throw new WaybillError(`Nothing has been deployed from ${root}: it has no ${PROJECT_FILE}.`, "Run `waybill up`.");
+}
+
+export async function prepareDeployment(options: CommonOptions): Promise<Deployment> {
+  const project = planProject(options);
+  const { plan, paths } = project;
+  const { buildProject } = await import("./build.ts");
+  // Build errors come before a first run's wait for the engine. The SDK loads while esbuild works.
+  const [artifacts, { App }] = await Promise.all([buildProject(project), import("../../stacks/components/app.ts")]);
+  const program = async (): Promise<Record<string, unknown>> =>
+    new App(plan.project, { plan, paths, artifacts }).outputs;
+  return { workspace: await workspaceFor(project), plan, artifacts, program };
+}

@@ -1,0 +1,33 @@
+import { createRequire } from "node:module";
+import type { handleUnaryCall } from "@grpc/grpc-js";
+import languageService from "@pulumi/pulumi/proto/language_grpc_pb.js";
+import type { RunRequest } from "@pulumi/pulumi/proto/language_pb.js";
+import type { Redactor } from "../runtime/redactor.ts";
+import type { GrpcService } from "./grpc-server.ts";
+
+/** Declares resources and returns the stack's outputs. */
+export type Program = () => Promise<Record<string, unknown>>;
+
+// The class behind the Automation API's inline programs. The SDK publishes no types for it.
+interface LanguageServer {
+  run: handleUnaryCall<RunRequest, unknown>;
+  getPluginInfo: handleUnaryCall<unknown, unknown>;
+  getRequiredPlugins: handleUnaryCall<unknown, unknown>;
+}
+
+/** A language host that runs `program` in this process. */
+export function inlineProgram(program: Program, redactor: Redactor): GrpcService {
+  const sdk: { LanguageServer: new (program: Program) => LanguageServer } = createRequire(import.meta.url)(
+    "@pulumi/pulumi/automation/server",
+  );
+  const server = new sdk.LanguageServer(program);
+  const run: LanguageServer["run"] = (call, respond) => {
+    const config = call.request.getConfigMap();
+    for (const key of call.request.getConfigsecretkeysList()) redactor.add(config.get(key) ?? "");
+    server.run(call, respond);
+  };
+  return [
+    languageService.LanguageRuntimeService,
+    { run, getPluginInfo: server.getPluginInfo, getRequiredPlugins: server.getRequiredPlugins },
+  ];
+}

@@ -1,0 +1,66 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import { parse, stringify } from "yaml";
+import { messageOf, WaybillError } from "../errors.ts";
+import { packageRoot } from "../package-files.ts";
+
+export const PROJECT_FILE = "Pulumi.yaml";
+const STACK_CONFIG_FOLDER = "stacks";
+
+/** The parts of Pulumi.yaml that Waybill reads. */
+export interface ProjectFile {
+  name: string;
+  main?: string;
+  stackConfigDir?: string;
+  config?: { "waybill:manifest"?: string | { value?: string } };
+}
+
+export function foldersUpFrom(start: string): string[] {
+  const folder = resolve(start);
+  return dirname(folder) === folder ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
+}
+
+export function readProjectFile(root: string): ProjectFile | undefined {
+  const file = join(root, PROJECT_FILE);
+  if (!existsSync(file)) return undefined;
+  try {
+    return parse(readFileSync(file, "utf8")) ?? { name: "" };
+  } catch (error) {
+    throw new WaybillError(`${file} is not valid YAML: ${messageOf(error)}`);
+  }
+}
+
+/** The manifest that Pulumi.yaml names, for a project that keeps it in another folder. */
+export function manifestNamedIn(root: string): string | undefined {
+  const setting = readProjectFile(root)?.config?.["waybill:manifest"];
+  const path = typeof setting === "object" ? setting.value : setting;
+  return path ? resolve(root, path) : undefined;
+}
+
+export function stackConfigFile(root: string, stack: string): string {
+  return join(root, readProjectFile(root)?.stackConfigDir ?? "", `Pulumi.${stack}.yaml`);
+}
+
+/** State is kept under the project's name, so deploying under another would start again with empty stores. */
+export function checkProjectName(manifestName: string, projectName: string): void {
+  if (manifestName === projectName) return;
+  throw new WaybillError(
+    `The manifest is named "${manifestName}", but ${PROJECT_FILE} and its stacks belong to "${projectName}".`,
+    `A new name would leave every store behind. Change the manifest's name back, or destroy the stacks of "${projectName}" and then delete ${PROJECT_FILE}.`,
+  );
+}
+
+/** Writes the Pulumi.yaml that makes `root` a Pulumi project. Never overwrites one. */
+export function writeProjectFile(root: string, name: string): void {
+  const installed = join("node_modules", "waybill");
+  const waybill = existsSync(join(root, installed)) ? installed : relative(root, packageRoot);
+  const project = {
+    name,
+    runtime: { name: "nodejs", options: { typescript: false } },
+    main: join(waybill, "dist/stacks/index.js"),
+    stackConfigDir: STACK_CONFIG_FOLDER,
+    backend: { url: "file://.waybill/state?create_dir=true" },
+    plugins: { providers: [{ name: "waybill", path: join(waybill, "bin") }] },
+  };
+  writeFileSync(join(root, PROJECT_FILE), stringify(project), { flag: "wx" });
+}

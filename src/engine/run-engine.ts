@@ -1,0 +1,49 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { WaybillError } from "../errors.ts";
+import { engineFailure } from "./failures.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface EngineOptions {
+  input?: string;
+  env?: NodeJS.ProcessEnv;
+  /** For operations, whose results come as events. With no pipe to break, the engine outlives a killed Waybill and unlocks. */
+  discardOutput?: boolean;
+}
+
+const STOP_SIGNALS: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+
+/** Runs `pulumi` on the workspace's stack and returns what it printed. A signal is passed on, and waited out. */
+export async function runEngine(workspace: Workspace, args: string[], options: EngineOptions = {}): Promise<string> {
+  const flags = ["--stack", workspace.stack, "--non-interactive", "--color", "never"];
+  const child = spawn(workspace.engine, [...args, ...flags], {
+    cwd: workspace.root,
+    env: { ...workspace.env, ...options.env },
+    stdio: ["pipe", options.discardOutput ? "ignore" : "pipe", "pipe"],
+    // In a group of its own: the terminal's Ctrl-C plus ours would be two, which the engine takes as "stop now".
+    detached: true,
+  });
+  child.stdin?.on("error", () => {}).end(options.input);
+
+  let interrupted = false;
+  const forward = (): void => {
+    if (!interrupted) workspace.reporter.note("Stopping after the step in progress...");
+    interrupted = true;
+    child.kill("SIGINT");
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, forward);
+  try {
+    const [[code], stdout, stderr] = await Promise.all([
+      once(child, "close"),
+      child.stdout ? text(child.stdout) : "",
+      child.stderr ? text(child.stderr) : "",
+    ]);
+    if (interrupted)
+      throw new WaybillError("Interrupted.", "What was done is recorded. Run the command again to finish.");
+    if (code !== 0) throw engineFailure(stderr, workspace);
+    return stdout;
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, forward);
+  }
+}

@@ -1,0 +1,102 @@
+import { resolve } from "node:path";
+import { ComponentResource, type ComponentResourceOptions, getStack, type Input, log } from "@pulumi/pulumi";
+import type { Artifact, ProjectPaths } from "../../src/bundle/artifact.ts";
+import { buildRequests } from "../../src/bundle/build-request.ts";
+import { COMPONENT_TYPES, componentName } from "../../src/engine/owner.ts";
+import { loadManifest } from "../../src/manifest/load.ts";
+import { type Json, type Plan, type StorePlan, secretsOf } from "../../src/plan/plan.ts";
+import { resolvePlan } from "../../src/plan/resolve.ts";
+import { resolveSecrets } from "./secrets.ts";
+import { Service } from "./service.ts";
+import { projectRoot } from "./setting.ts";
+import { Cache, Database, Directory, type PlannedStore } from "./store.ts";
+
+export interface AppArgs {
+  /** The manifest or its folder, relative to Pulumi.yaml. Default: the manifest beside it. */
+  manifest?: string;
+  /** The manifest's stack. Default: the one with the name of Pulumi's stack. */
+  stack?: string;
+  /** Values for the services' secrets. The rest come from the stack's config. */
+  secrets?: Record<string, Input<string>>;
+}
+
+/** A manifest that has already been planned, and perhaps built. */
+export interface PlannedApp extends Pick<AppArgs, "secrets"> {
+  plan: Plan;
+  paths: ProjectPaths;
+  artifacts?: Record<string, Artifact>;
+}
+
+type StoreClass<Store> = new (name: string, args: PlannedStore, options: ComponentResourceOptions) => Store;
+
+export function planApp({ manifest = ".", stack = getStack(), secrets }: AppArgs): PlannedApp {
+  const root = projectRoot();
+  const loaded = loadManifest(resolve(root, manifest));
+  const plan = resolvePlan(loaded, stack);
+  for (const warning of plan.warnings) void log.warn(warning);
+  return { plan, paths: { root, appDir: loaded.dir }, secrets };
+}
+
+/**
+ * A whole manifest as one component. Stores are siblings of services, so that no change to a service moves them.
+ *
+ * @example
+ * const shop = new App("shop", { manifest: "waybill.yaml" });
+ * export const url = shop.services.api.url;
+ */
+export class App extends ComponentResource {
+  readonly caches: Record<string, Cache>;
+  readonly directories: Record<string, Directory>;
+  readonly databases: Record<string, Database>;
+  readonly services: Record<string, Service> = {};
+
+  constructor(name: string, args: AppArgs | PlannedApp = {}, options?: ComponentResourceOptions) {
+    const { plan, paths, artifacts, secrets } = "plan" in args ? args : planApp(args);
+    // Before anything is declared, and for all services at once.
+    const secretValues = resolveSecrets(secretsOf(plan), secrets);
+    super(COMPONENT_TYPES.app, name, {}, options);
+
+    const declareStores = <Store>(Class: StoreClass<Store>, plans: Record<string, StorePlan>): Record<string, Store> =>
+      Object.fromEntries(
+        Object.values(plans).map((store) => [
+          store.key,
+          new Class(componentName(name, store.identity), { store, stack: plan, paths }, { parent: this }),
+        ]),
+      );
+    this.caches = declareStores(Cache, plan.caches);
+    this.directories = declareStores(Directory, plan.directories);
+    this.databases = declareStores(Database, plan.databases);
+
+    const stores = { ...this.caches, ...this.directories, ...this.databases };
+    const pending = new Map(buildRequests(plan, paths).map((request) => [request.service.key, request]));
+    const declareService = (key: string): void => {
+      const request = pending.get(key);
+      if (!request) return;
+      pending.delete(key);
+      request.service.calls.forEach(declareService);
+      const { env, secrets: names } = request.service;
+      const own = resolveSecrets(names, secretValues);
+      const planned = { request, artifact: artifacts?.[key], stores, services: this.services, env, secrets: own };
+      this.services[key] = new Service(componentName(name, key), planned, { parent: this });
+    };
+    Object.keys(plan.services).forEach(declareService);
+
+    this.registerOutputs({ format: 1, ephemeral: plan.ephemeral });
+  }
+
+  /** The same as `waybill outputs --json`. */
+  get outputs(): Record<string, Record<string, Record<string, Input<Json>>>> {
+    const sections = {
+      services: this.services,
+      caches: this.caches,
+      directories: this.directories,
+      databases: this.databases,
+    };
+    return Object.fromEntries(
+      Object.entries(sections).map(([section, components]) => [
+        section,
+        Object.fromEntries(Object.entries(components).map(([key, { outputs }]) => [key, outputs])),
+      ]),
+    );
+  }
+}

@@ -1,0 +1,134 @@
+import {
+  ComponentResource,
+  type ComponentResourceOptions,
+  type Input,
+  type Output,
+  output,
+  type Resource,
+} from "@pulumi/pulumi";
+import type { Binding, Consumer, ProvisionedService, ServiceRequest } from "../../providers/infra.ts";
+import { targetOf } from "../../providers/lookup.ts";
+import type { ServiceSettings } from "../../schema/index.ts";
+import type { Artifact, BuildRequest } from "../../src/bundle/artifact.ts";
+import { COMPONENT_TYPES } from "../../src/engine/owner.ts";
+import type { Access, Json, ServicePlan } from "../../src/plan/plan.ts";
+import { planService } from "../../src/plan/standalone.ts";
+import { resolveSecrets } from "./secrets.ts";
+import { infraOf, type StackArgs, standaloneSetting } from "./setting.ts";
+import type { Store } from "./store.ts";
+
+export interface ServiceArgs
+  extends Omit<ServiceSettings, "uses" | "calls" | "env" | "secrets" | "target" | "if">,
+    StackArgs {
+  /** Stores by the name that the handler knows them under. A bare store may be written to. */
+  uses?: Record<string, Store | { store: Store; access: Access }>;
+  calls?: Record<string, Service>;
+  env?: Record<string, Input<string>>;
+  /** Values, or the names of secrets in the stack's config. */
+  secrets?: Record<string, Input<string>> | string[];
+}
+
+/** How `App` passes a service that it has already planned. */
+export interface PlannedService {
+  request: BuildRequest;
+  /** Built here when absent. */
+  artifact?: Artifact;
+  stores: Record<string, Store>;
+  services: Record<string, Service>;
+  env: Record<string, Input<string>>;
+  secrets: Record<string, Output<string>>;
+}
+
+function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
+}
+
+function planStandalone(name: string, args: ServiceArgs): PlannedService {
+  const { target, ephemeral, vendors, uses = {}, calls = {}, env = {}, secrets = [], ...settings } = args;
+  const { stack, paths } = standaloneSetting({ target, ephemeral, vendors });
+  const used = mapValues(uses, (use) => ("access" in use ? use : { store: use, access: "write" }));
+  const secretNames = Array.isArray(secrets) ? secrets : Object.keys(secrets);
+  const plain = {
+    ...settings,
+    uses: mapValues(used, ({ access }) => access),
+    calls: Object.keys(calls),
+    env: mapValues(env, () => ""),
+    secrets: secretNames,
+  };
+  const service = planService(name, plain, stack, paths.appDir);
+  const stores = Object.entries(used).map(([key, { store }]) => ({ ...store.plan, key }));
+  return {
+    request: { paths, stack, service, stores, logging: { sinks: {}, loggers: [] } },
+    stores: mapValues(used, ({ store }) => store),
+    services: calls,
+    env,
+    secrets: resolveSecrets(secretNames, Array.isArray(secrets) ? {} : secrets),
+  };
+}
+
+function bindingsOf(planned: PlannedService, name: string, parent: Resource): ServiceRequest["bindings"] {
+  const { service } = planned.request;
+  const bindings: ServiceRequest["bindings"] = {};
+  for (const key of [...Object.keys(service.uses), ...service.calls].sort()) {
+    const [store, called] = [planned.stores[key], planned.services[key]];
+    const access = service.uses[key] ?? "write";
+    const consumer = { target: service.target, access, service, name: `${name}:${key}`, parent };
+    if (store) bindings[key] = { kind: store.plan.kind, ...store.bind(consumer) };
+    else if (called) bindings[key] = { kind: "service", ...called.bind(consumer) };
+  }
+  return bindings;
+}
+
+async function build(request: BuildRequest): Promise<Artifact> {
+  const { buildService } = await import("../../src/bundle/build-service.ts");
+  return buildService(request);
+}
+
+/**
+ * A handler, bundled and deployed with its stores bound.
+ *
+ * @example
+ * const api = new Service("api", { entry: "src/api.ts", uses: { uploads }, secrets: { STRIPE_KEY: key } });
+ * export const url = api.url;
+ */
+export class Service extends ComponentResource {
+  readonly plan: ServicePlan;
+  /** Absent where a service that is not public has no address. */
+  readonly url?: Output<string>;
+  readonly buildId: Output<string>;
+  /** The vendor's resources, by role. */
+  readonly resources: Record<string, Resource>;
+  /** What `waybill outputs` shows. */
+  readonly outputs: Record<string, Input<Json>>;
+  readonly #provisioned: ProvisionedService;
+
+  constructor(name: string, args: ServiceArgs | PlannedService, options?: ComponentResourceOptions) {
+    const planned = "request" in args ? args : planStandalone(name, args);
+    super(COMPONENT_TYPES.service, name, {}, options);
+
+    const { request, env, secrets } = planned;
+    const { stack, paths, service } = request;
+    const artifact = output(planned.artifact ?? build(request));
+    const bindings = bindingsOf(planned, name, this);
+    const declare = infraOf(targetOf(service.target).vendor.name, "service");
+    this.#provisioned = declare({ stack, paths, name, parent: this, service, artifact, env, secrets, bindings });
+
+    this.plan = service;
+    this.url = this.#provisioned.url;
+    this.buildId = artifact.buildId;
+    this.resources = this.#provisioned.resources;
+    this.outputs = {
+      ...this.#provisioned.outputs,
+      ...(this.url && { url: this.url }),
+      target: service.target,
+      public: service.public,
+      buildId: this.buildId,
+    };
+    this.registerOutputs(this.outputs);
+  }
+
+  /** What another service needs to call this one. */
+  bind(consumer: Consumer): Binding {
+    return this.#provisioned.bind(consumer);
+  }
+}
