@@ -40,6 +40,12 @@ describe("as a database", () => {
     expect(() => client.exec("PRAGMA query_only = OFF; DELETE FROM notes")).toThrow(/readonly/);
   });
 
+  it("runs the commands that a transaction would refuse", async () => {
+    const { db } = await withNotes(database);
+    await db.exec`VACUUM`;
+    expect(await db.val`PRAGMA journal_mode`).toBe("wal");
+  });
+
   it("records the version in _waybill_version_v1", async () => {
     const { db } = await withNotes(database);
     await databases.open("store", 4);
@@ -67,6 +73,10 @@ describe("on a Node with no SQLite of its own", () => {
     await db.batch([3, 1].map((value) => ({ text: "INSERT INTO t VALUES (?)", values: [value] }))).catch(() => {});
     const insert = (session, value) => session.run({ text: "INSERT INTO t VALUES (?)", values: [value] });
     await Promise.all([db.transaction((tx) => insert(tx, 4)), db.transaction((tx) => insert(tx, 5)), insert(db, null)]);
+    let waiting;
+    await sqliteDatabase(context).transaction(async () => void (waiting = insert(db, 6)));
+    await waiting;
+    await db.transaction((tx) => insert(tx, 7));
     const reader = sqliteDatabase({ ...context, access: "read" });
     results.push(await run(reader, "DELETE FROM t"), await run(reader, "SELECT count(*) n FROM t"));
     console.log(JSON.stringify(results, (_, value) => (typeof value === "bigint" ? value + "n" : value)));`;
@@ -93,7 +103,7 @@ describe("on a Node with no SQLite of its own", () => {
       [0, 255],
       { rows: [{ a: 1 }, { a: "4611686018427387904n" }], count: 2 },
       "attempt to write a readonly database",
-      { rows: [{ n: 5 }], count: 0 },
+      { rows: [{ n: 7 }], count: 0 },
     ]);
   });
 

@@ -29,3 +29,27 @@ export async function whenFree<T>(attempt: () => T): Promise<T> {
     await sleep(pause * Math.random());
   }
 }
+
+export function rollBack(database: Sqlite): void {
+  try {
+    database.exec("ROLLBACK");
+  } catch {
+    // Some errors end the transaction by themselves.
+  }
+}
+
+/**
+ * Takes the lock before `work` runs. Even a lone write needs this: under libsql, a prepared statement that meets a
+ * lock stays active, and its connection commits nothing from then on.
+ */
+export function atomically<T>(database: Sqlite, work: () => T, begin = "BEGIN IMMEDIATE"): T {
+  database.exec(begin);
+  try {
+    const result = work();
+    database.exec("COMMIT");
+    return result;
+  } catch (error) {
+    rollBack(database);
+    throw error;
+  }
+}

@@ -2,7 +2,9 @@ import { existsSync } from "node:fs";
 import type { CacheDriver } from "../../../src/runtime/caches/driver.ts";
 import type { DriverContext } from "../../../src/runtime/host.ts";
 import { openSqlite, type Sqlite, type SqliteRow, type SqliteStatement, type SqliteValue } from "./sqlite.ts";
-import { openImpatient, whenFree } from "./sqlite-busy.ts";
+import { atomically, openImpatient, whenFree } from "./sqlite-busy.ts";
+
+type Step = [text: string, ...values: SqliteValue[]];
 
 const SCHEMA = `
   PRAGMA synchronous = NORMAL;
@@ -27,32 +29,37 @@ export function sqliteCache({ settings: { path }, access }: DriverContext<{ path
     return database.prepare("SELECT 1 FROM sqlite_master WHERE name = 'cache_v1'").all().length > 0;
   }
 
-  function run(text: string, ...values: SqliteValue[]): Promise<SqliteRow[]> {
+  function execute(connection: Sqlite, [text, ...values]: Step): SqliteRow[] {
+    const statement = prepared.get(text) ?? connection.prepare(text);
+    prepared.set(text, statement);
+    return statement.all(...values);
+  }
+
+  function connected<T>(work: (connection: Sqlite) => T[]): Promise<T[]> {
     return whenFree(() => {
       ready ||= prepareTable();
-      if (!ready || !database) return [];
-      const statement = prepared.get(text) ?? database.prepare(text);
-      prepared.set(text, statement);
-      return statement.all(...values);
+      return ready && database ? work(database) : [];
     });
+  }
+
+  const read = (...step: Step): Promise<SqliteRow[]> => connected((connection) => execute(connection, step));
+
+  async function write(...steps: Step[]): Promise<void> {
+    await connected((connection) => atomically(connection, () => steps.map((step) => execute(connection, step))));
   }
 
   return {
     async get(key) {
-      const [row] = await run("SELECT value FROM cache_v1 WHERE key = ?", key);
+      const [row] = await read("SELECT value FROM cache_v1 WHERE key = ?", key);
       return row?.value as Uint8Array | undefined;
     },
-    async set(key, value, expires) {
-      await run(SWEEP, Date.now());
-      await run("INSERT OR REPLACE INTO cache_v1 VALUES (?, ?, ?)", key, expires ?? null, value);
-    },
-    async delete(key) {
-      await run("DELETE FROM cache_v1 WHERE key = ?", key);
-    },
+    set: (key, value, expires) =>
+      write([SWEEP, Date.now()], ["INSERT OR REPLACE INTO cache_v1 VALUES (?, ?, ?)", key, expires ?? null, value]),
+    delete: (key) => write(["DELETE FROM cache_v1 WHERE key = ?", key]),
     async list(prefix, cursor) {
       // "~" sorts after every character of a key, and "!" before.
       const range = [cursor ? `${cursor}!` : prefix, `${prefix}~`];
-      const rows = await run(
+      const rows = await read(
         `SELECT key FROM cache_v1 WHERE key >= ? AND key < ? ORDER BY key LIMIT ${PAGE_SIZE}`,
         ...range,
       );

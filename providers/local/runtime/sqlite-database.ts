@@ -1,8 +1,8 @@
 import type { SqlDriver, SqlResult, SqlValue, Statement } from "../../../src/runtime/databases/driver.ts";
-import { isScript } from "../../../src/runtime/databases/statement-kind.ts";
+import { isScript, onlyReads, skeleton } from "../../../src/runtime/databases/statement-kind.ts";
 import type { DriverContext } from "../../../src/runtime/host.ts";
-import { openSqlite, type Sqlite, type SqliteStatement, type SqliteValue } from "./sqlite.ts";
-import { openImpatient, whenFree } from "./sqlite-busy.ts";
+import { isBusy, openSqlite, type Sqlite, type SqliteStatement, type SqliteValue } from "./sqlite.ts";
+import { atomically, openImpatient, rollBack, whenFree } from "./sqlite-busy.ts";
 
 interface Connection extends Sqlite {
   counters: SqliteStatement;
@@ -27,12 +27,9 @@ function execute(connection: Connection, { text, values }: Statement): SqlResult
   return { rows, count: total === before ? 0 : last };
 }
 
-function rollBack(connection: Connection): void {
-  try {
-    connection.exec("ROLLBACK");
-  } catch {
-    // Some errors end the transaction by themselves.
-  }
+/** Reads need no lock, and SQLite's own commands do not work inside a transaction. */
+function runsBare(text: string): boolean {
+  return onlyReads(text) || /^(pragma|vacuum|attach|detach)\b/i.test(skeleton(text));
 }
 
 export function sqliteDatabase({ settings, access }: DriverContext<{ path: string }>): SqlDriver {
@@ -62,14 +59,9 @@ export function sqliteDatabase({ settings, access }: DriverContext<{ path: strin
 
   function batch(statements: Statement[]): Promise<SqlResult[]> {
     return whenFree(() => {
-      const connection = start();
+      const connection = take();
       try {
-        const results = statements.map((statement) => execute(connection, statement));
-        connection.exec("COMMIT");
-        return results;
-      } catch (error) {
-        rollBack(connection);
-        throw error;
+        return atomically(connection, () => statements.map((statement) => execute(connection, statement)), begin);
       } finally {
         idle.push(connection);
       }
@@ -80,13 +72,18 @@ export function sqliteDatabase({ settings, access }: DriverContext<{ path: strin
     dialect: "sqlite",
     batch,
     async run(statement) {
-      if (isScript(statement.text)) return (await batch([statement]))[0] as SqlResult;
+      if (isScript(statement.text) || !runsBare(statement.text)) return (await batch([statement]))[0] as SqlResult;
       return whenFree(() => {
         const connection = take();
         try {
-          return execute(connection, statement);
-        } finally {
+          const result = execute(connection, statement);
           idle.push(connection);
+          return result;
+        } catch (error) {
+          // See `atomically`: a connection whose statement met a lock is not fit for reuse.
+          if (isBusy(error)) connection.close();
+          else idle.push(connection);
+          throw error;
         }
       });
     },

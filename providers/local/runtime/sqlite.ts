@@ -91,7 +91,9 @@ function connect(path: string, readOnly: boolean): Sqlite {
       statement.setReadBigInts?.(true);
       statement.safeIntegers?.(true);
       // libsql takes a lone null or byte array for a map of named parameters, unless it comes in a list.
-      return { all: (...values) => (builtin ? statement.all(...values) : statement.all(values)).map(plainRow) };
+      return {
+        all: (...values) => (builtin ? statement.all(...values) : statement.all(values)).map(plainRow),
+      };
     },
   };
 }

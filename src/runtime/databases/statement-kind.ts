@@ -1,5 +1,5 @@
 /** The statement's keywords and punctuation, without its comments, strings and quoted names. */
-function skeleton(text: string): string {
+export function skeleton(text: string): string {
   return text.replace(/'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--[^\n]*|\/\*.*?(\*\/|$)/gs, " ").trim();
 }
 
