@@ -1,0 +1,50 @@
+import { existsSync } from "node:fs";
+import { messageOf } from "../../src/errors.ts";
+import { type Plan, type StoreType, storesOf } from "../../src/plan/plan.ts";
+import { postgresAccount, REACH_BINARIES, REACH_DATA, requireReach } from "./infra/postgres/account.ts";
+import { locatePostgres } from "./infra/postgres/binaries.ts";
+import { redisVersion } from "./infra/redis/program.ts";
+import { openSqlite } from "./runtime/sqlite.ts";
+
+export interface LocalCheck {
+  name: string;
+  ok: boolean;
+  detail: string;
+}
+
+async function describeSqlite(): Promise<string> {
+  const database = openSqlite(":memory:");
+  try {
+    return `version ${database.prepare("SELECT sqlite_version() AS version").all()[0]?.version}`;
+  } finally {
+    database.close();
+  }
+}
+
+async function describePostgres(root: string): Promise<string> {
+  const { bin, major, source } = await locatePostgres(root);
+  const account = postgresAccount();
+  requireReach(account, root, REACH_DATA);
+  if (!existsSync(bin)) return `version ${major} will be installed with npm by the first deploy (60 MB)`;
+  requireReach(account, bin, REACH_BINARIES);
+  return `version ${major} from the ${source}, run ${account.description}`;
+}
+
+const NEEDS: { name: string; types: StoreType[]; describe(root: string): Promise<string> }[] = [
+  { name: "SQLite", types: ["sqlite", "kv"], describe: describeSqlite },
+  { name: "Redis", types: ["redis"], describe: async () => `version ${await redisVersion()}` },
+  { name: "Postgres", types: ["postgres"], describe: describePostgres },
+];
+
+/** What the Plan's local stores need on this machine, for `waybill doctor`. Installs and starts nothing. */
+export async function localChecks(plan: Plan, root: string = process.cwd()): Promise<LocalCheck[]> {
+  const stores = storesOf(plan).filter(({ provider, url }) => provider === "local" && url === undefined);
+  return Promise.all(
+    NEEDS.filter(({ types }) => stores.some(({ type }) => types.includes(type))).map(({ name, describe }) =>
+      describe(root).then(
+        (detail) => ({ name, ok: true, detail }),
+        (error: unknown) => ({ name, ok: false, detail: messageOf(error) }),
+      ),
+    ),
+  );
+}

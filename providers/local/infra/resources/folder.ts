@@ -1,0 +1,12 @@
+import { readdirSync } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import { pathResource } from "../data/path-resource.ts";
+
+export const Folder = pathResource({
+  noun: "folder",
+  isEmpty: (path) => readdirSync(path).length === 0,
+  async make(path) {
+    await mkdir(path, { recursive: true });
+  },
+  remove: (path) => rm(path, { recursive: true, force: true, maxRetries: 3 }),
+});

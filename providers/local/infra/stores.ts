@@ -1,0 +1,117 @@
+import { existsSync } from "node:fs";
+import { type Input, type Output, output, type Resource } from "@pulumi/pulumi";
+import { pluginResource } from "../../../src/engine/plugin/plugin-resource.ts";
+import { WaybillError } from "../../../src/errors.ts";
+import { idsOf, readMigrations } from "../../../src/migrations/files.ts";
+import type { Access, Json, StoreType } from "../../../src/plan/plan.ts";
+import type { Binding, Provisioned, StoreRequest } from "../../infra.ts";
+import { DATA_FOLDER, fromStatePath, toStatePath } from "./data/data-path.ts";
+import { type PathInputs, type PathKind, type PathOutputs, requireKind } from "./data/path-resource.ts";
+import { LOOPBACK } from "./data/server-process.ts";
+import type { ServerDataOutputs, ServerInputs, ServerOutputs } from "./data/server-resource.ts";
+import type { MigrationsInputs, MigrationsOutputs } from "./resources/migrations.ts";
+
+/** A store before its migrations. */
+interface Store {
+  resources: Record<string, Resource>;
+  outputs: Record<string, Input<Json>>;
+  descriptor: Binding["descriptor"];
+  path?: Input<string>;
+  urls?: Record<Access, Input<string>>;
+}
+
+const STORES: Partial<Record<StoreType, (request: StoreRequest) => Store>> = {
+  files: (request) => pathStore(request, "folder"),
+  kv: (request) => pathStore(request, "file"),
+  sqlite: (request) => pathStore(request, "file"),
+  redis: (request) => ({ ...serverStore(request, "Redis"), descriptor: { prefix: request.store.physicalName } }),
+  postgres: (request) => serverStore(request, "Postgres"),
+};
+
+export function localStore(request: StoreRequest): Provisioned {
+  const { key, type, migrations } = request.store;
+  const store = STORES[type]?.(request);
+  if (!store) throw new WaybillError(`The store "${key}" has the type ${type}, which the local provider lacks.`);
+  const resources = { ...store.resources };
+  if (migrations !== undefined) resources.migrations = declareMigrations(request, store, migrations);
+  return {
+    resources,
+    outputs: store.outputs,
+    bind: ({ access }): Binding => ({
+      descriptor: store.descriptor,
+      secrets: store.urls ? { url: store.urls[access] } : {},
+      grants: [],
+      dependsOn: Object.values(resources),
+    }),
+  };
+}
+
+function dataPath({ stack, store, paths }: StoreRequest, extension: string): string {
+  if (store.path !== undefined) return toStatePath(store.path, paths);
+  return `${DATA_FOLDER}/${stack.stack}/${store.physicalName}${extension}`;
+}
+
+function existingPath({ store, paths }: StoreRequest, existing: string, noun: PathKind["noun"]): string {
+  const path = toStatePath(existing, paths);
+  const absolute = fromStatePath(path, paths.root);
+  if (!existsSync(absolute)) {
+    throw new WaybillError(
+      `The store "${store.key}" is bound to an existing ${noun}, but ${absolute} does not exist.`,
+      "Correct `existing`, or write `path` instead to have Waybill create it.",
+    );
+  }
+  requireKind(absolute, noun);
+  return path;
+}
+
+function pathStore(request: StoreRequest, noun: PathKind["noun"]): Store {
+  const { existing } = request.inputs;
+  if (existing !== undefined) {
+    const resolve = (value: string): string => existingPath(request, value, noun);
+    const path: string | Output<string> =
+      typeof existing === "string" ? resolve(existing) : output(existing).apply(resolve);
+    return { resources: {}, outputs: { path }, descriptor: { path }, path };
+  }
+  const path = dataPath(request, noun === "file" ? ".sqlite" : "");
+  const type = noun === "file" ? "waybill:local:SqliteFile" : "waybill:local:Folder";
+  const declare = pluginResource<PathInputs, PathOutputs>(type, ["created", "createdAt", "createdBy"]);
+  const data = declare(request.name, { path }, request.dataOptions);
+  // A service keeps a SQLite file open, so it must restart when the file is made anew, or it writes to the removed one.
+  const descriptor: Store["descriptor"] = noun === "file" ? { path, createdAt: data.createdAt } : { path };
+  return { resources: { data }, outputs: { path }, descriptor, path };
+}
+
+function serverStore(request: StoreRequest, kind: "Redis" | "Postgres"): Store {
+  const { name, parent, inputs, dataOptions } = request;
+  if (inputs.url !== undefined) {
+    return { resources: {}, outputs: {}, descriptor: {}, urls: { read: inputs.url, write: inputs.url } };
+  }
+  const path = dataPath(request, `.${kind.toLowerCase()}`);
+  const declareData = pluginResource<ServerInputs, ServerDataOutputs>(`waybill:local:${kind}Data`, ["createdAt"]);
+  const declareServer = pluginResource<ServerInputs, ServerOutputs>(`waybill:local:${kind}Server`, [
+    "port",
+    "url",
+    "readUrl",
+    "process",
+  ]);
+  const data = declareData(name, { path }, dataOptions);
+  const server = declareServer(
+    name,
+    { path },
+    { parent, dependsOn: [data], protect: false, additionalSecretOutputs: ["url", "readUrl"] },
+  );
+  return {
+    resources: { data, server },
+    outputs: { path, host: LOOPBACK, port: server.port },
+    descriptor: {},
+    urls: { read: server.readUrl, write: server.url },
+  };
+}
+
+function declareMigrations({ name, parent, paths }: StoreRequest, store: Store, source: string): Resource {
+  const folder = toStatePath(source, paths);
+  const files = idsOf(readMigrations(fromStatePath(folder, paths.root)));
+  const database = store.urls ? { url: store.urls.write } : { path: store.path };
+  const declare = pluginResource<MigrationsInputs, MigrationsOutputs>("waybill:local:Migrations", []);
+  return declare(name, { folder, files, ...database }, { parent, dependsOn: Object.values(store.resources) });
+}
