@@ -7,7 +7,8 @@ import { EXPRESSION_START } from "../src/manifest/expression.ts";
  */
 export type Leaf<Extra> = <Out, In>(schema: z.ZodType<Out, In>) => z.ZodType<Out | Extra, In | Extra>;
 
-export const expression = z.string().regex(EXPRESSION_START).meta({
+// Without `abort`, a union would report this branch for a misspelt choice.
+export const expression = z.string().regex(EXPRESSION_START, { abort: true }).meta({
   id: "expression",
   description: "An expression, such as $PORT || 8080.",
 });
@@ -23,21 +24,29 @@ export function optional<Schema extends z.ZodType>(
   return schema.nullish().describe(description);
 }
 
-export const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+export const text = z.union([z.string(), z.number(), z.boolean()]).transform(String).meta({ id: "text" });
 
-export const filledText = z.union([z.string().regex(/^[^\0]+$/, "Write some text."), z.number()]).transform(String);
+export const filledText = z
+  .union([z.string().regex(/^[^\0]+$/, "Write some text."), z.number()])
+  .transform(String)
+  .meta({ id: "filledText" });
 
 export function matching(pattern: RegExp, fix: string): z.ZodType<string, string | number> {
-  return z.union([z.string(), z.number()]).transform(String).pipe(z.string().regex(pattern, fix));
+  return z
+    .union([z.string().regex(pattern, fix), z.number()])
+    .transform(String)
+    .pipe(z.string().regex(pattern, fix));
 }
 
-export const flag = z.union([
-  z.boolean(),
-  z
-    .string()
-    .regex(/^(?:true|True|TRUE|false|False|FALSE)$/, "Write true or false.")
-    .transform((written) => written.toLowerCase() === "true"),
-]);
+export const flag = z
+  .union([
+    z.boolean(),
+    z
+      .string()
+      .regex(/^(?:true|True|TRUE|false|False|FALSE)$/, "Write true or false.")
+      .transform((written) => written.toLowerCase() === "true"),
+  ])
+  .meta({ id: "flag" });
 
 export function wholeNumber(min: number, max?: number): z.ZodType<number, number | string> {
   const fix = `Write a whole number ${max === undefined ? `of at least ${min}` : `from ${min} to ${max}`}.`;
@@ -75,11 +84,13 @@ export const variableName = z.string().regex(/^[A-Za-z_]\w*$/, 'Use letters, dig
 export const target = z.enum(["node", "bun", "cloudflare", "aws", "fastly", "vercel", "netlify"]);
 export const vendor = z.enum(["local", "cloudflare", "aws", "fastly", "vercel", "netlify", "neon", "upstash"]);
 
-export const freeOptions = z.record(z.string(), z.json().meta({ id: "json" }));
+export const freeOptions = z.record(z.string(), z.json());
 
-export const condition = z.strictObject({
-  platform: optional(oneOrMore(target), "Holds on any of these targets."),
-  stack: optional(oneOrMore(stackPattern), 'Holds in any of these stacks. "*" matches any text.'),
-});
+export const condition = z
+  .strictObject({
+    platform: optional(oneOrMore(target), "Holds on any of these targets."),
+    stack: optional(oneOrMore(stackPattern), 'Holds in any of these stacks. "*" matches any text.'),
+  })
+  .meta({ id: "condition" });
 
 export type Condition = z.output<typeof condition>;

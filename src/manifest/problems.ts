@@ -1,6 +1,6 @@
 import { WaybillError } from "../errors.ts";
 import type { Path } from "./data.ts";
-import { replaceUrlPasswords } from "./url-passwords.ts";
+import { starUrlPasswords } from "./url-passwords.ts";
 
 export interface Problem {
   file: string;
@@ -45,7 +45,7 @@ const EXCERPT_WIDTH = 120;
 
 /** Keeps the length, so that columns still hold. Control characters could drive the reader's terminal. */
 function printable(text: string): string {
-  return replaceUrlPasswords(text, (password) => "*".repeat(password.length)).replace(/\p{Cc}/gu, " ");
+  return starUrlPasswords(text).replace(/\p{Cc}/gu, " ");
 }
 
 function excerpt(source: string, { line, column }: Problem): string[] {

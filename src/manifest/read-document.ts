@@ -1,5 +1,5 @@
-import { type Alias, Composer, type CST, isAlias, isMap, isScalar, isSeq, type ParsedNode, Parser, visit } from "yaml";
 import type { Document, YAMLError, YAMLMap } from "yaml";
+import { type Alias, Composer, type CST, isAlias, isMap, isScalar, isSeq, type ParsedNode, Parser, visit } from "yaml";
 import { MAX_ALIASES, MAX_DEPTH, MAX_VALUES } from "./limits.ts";
 import { ManifestError, type Problem, positionOf } from "./problems.ts";
 import type { SourceNode } from "./source-tree.ts";

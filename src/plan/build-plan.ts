@@ -6,7 +6,7 @@ import { type Condition, listOf } from "../../schema/values.ts";
 import { type Mapping, type Path, presentEntries, sortedRecord, valueAt } from "../manifest/data.ts";
 import { reportUnder } from "../manifest/problems.ts";
 import { checkPathIsOwn, checkServiceConflicts, checkStoreConflicts, type PlacedStore } from "./conflicts.ts";
-import { checkEnvNames } from "./env-names.ts";
+import { checkEnvNames, checkSecretsStayOutOfEnv } from "./env-names.ts";
 import { type Evaluation, evaluate } from "./evaluate.ts";
 import { checkCalls, checkUses, withHttpCacheAccess } from "./links.ts";
 import { loggingPlan } from "./logging.ts";
@@ -96,6 +96,7 @@ function planDeclaredService(
   const service = unresolved.has("httpCache.cache") ? alone : withHttpCacheAccess(alone, stores.cacheKeys, report);
   checkUses(service, stores.byKey, report);
   checkEnvNames(service, report);
+  checkSecretsStayOutOfEnv(service, surroundings, report);
   return [service];
 }
 

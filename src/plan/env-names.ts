@@ -1,5 +1,6 @@
 import type { Path } from "../manifest/data.ts";
 import type { Report } from "../manifest/problems.ts";
+import type { Surroundings } from "./context.ts";
 import type { ServicePlan } from "./plan.ts";
 
 const RESERVED_PREFIX = "WAYBILL_";
@@ -23,6 +24,19 @@ export function checkEnvNames({ key, uses, calls, env, secrets }: ServicePlan, r
         report(path, `The name "${name}" is reserved.`, fix, true);
       }
       taken.set(name, what);
+    }
+  }
+}
+
+/** Variables are stored and printed as plain text, so none may be filled from a secret. */
+export function checkSecretsStayOutOfEnv(service: ServicePlan, { variable }: Surroundings, report: Report): void {
+  for (const [name, value] of Object.entries(service.env)) {
+    const read: string[] = service.expressions[`env.${name}`]?.match(/(?<=\$)\w+/g) ?? [];
+    for (const secret of service.secrets.filter((key) => key !== name && read.includes(key))) {
+      const secretValue = variable(secret);
+      if (secretValue && value.includes(secretValue)) {
+        report(["env", name], `This copies the secret ${secret} into a plain variable.`, `Read env.${secret} instead.`);
+      }
     }
   }
 }
