@@ -79,7 +79,7 @@ export interface BuildProfile {
   /** Where the bundle goes in the artifact. */
   main: string;
   /** Further files of the artifact, by path. */
-  extraFiles?(service: ServicePlan, stores: StorePlan[]): Promise<Record<string, string | Uint8Array>>;
+  extraFiles?(service: ServicePlan, stores: StorePlan[], stack: string): Promise<Record<string, string | Uint8Array>>;
 }
 
 export interface ResourceFacts {

@@ -49,7 +49,7 @@ export async function buildForProfile(given: BuildRequest, profile: TargetProfil
   const assets = sortedByPath(published.files).map((file) => describeAsset(file, false));
   const facts = { request, profile, globals, assets, files: await readEmbeddedFiles(request) };
   const server = await bundleServer(facts, folder, []);
-  const extras = Object.entries((await profile.build.extraFiles?.(service, stores)) ?? {});
+  const extras = Object.entries((await profile.build.extraFiles?.(service, stores, stack.stack)) ?? {});
 
   const { buildId, files } = stampBuildId(
     [...server.files, ...published.files, ...extras.map(([path, content]) => generatedFile(path, content))],
