@@ -1,4 +1,5 @@
 import type { TargetProfile } from "../vendor.ts";
+import { WORKER_FILE } from "./runtime/supervisor/protocol.ts";
 
 export const nodeTarget: TargetProfile = {
   name: "node",
@@ -19,6 +20,8 @@ export const nodeTarget: TargetProfile = {
     conditions: ["node"],
     builtins: ["node:*"],
     wasm: "inline",
-    main: "server/worker.mjs",
+    builtinDirectories: { module: "providers/local/runtime/builtin-directories", export: "bindBuiltinDirectories" },
+    main: WORKER_FILE,
+    extraFiles: async (...request) => (await import("./standalone-files.ts")).standaloneFiles(...request),
   },
 };

@@ -1,6 +1,6 @@
 import { currentHost } from "../../../src/runtime/current-host.ts";
 import type { Bound } from "../../../src/runtime/host.ts";
-import { TOKEN_HEADER, URL_HEADER } from "./call-headers.ts";
+import { CONNECTION_HEADERS, TOKEN_HEADER, URL_HEADER } from "./call-headers.ts";
 
 async function call(name: string, input: RequestInfo | URL, init?: RequestInit): Promise<Response> {
   const { url: address, token } = currentHost().bindings[name] ?? {};
@@ -10,8 +10,7 @@ async function call(name: string, input: RequestInfo | URL, init?: RequestInit):
   const request = input instanceof Request ? new Request(input, init) : new Request(new URL(input, address), streaming);
   const { pathname, search } = new URL(request.url);
   const headers = new Headers(request.headers);
-  // These describe the connection that a passed-on request came by, and `fetch` refuses them.
-  for (const header of ["connection", "keep-alive", "transfer-encoding", "upgrade", "expect"]) headers.delete(header);
+  for (const header of CONNECTION_HEADERS) headers.delete(header);
   headers.set(URL_HEADER, request.url);
   if (typeof token === "string") headers.set(TOKEN_HEADER, token);
 

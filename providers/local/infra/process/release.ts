@@ -14,7 +14,7 @@ import type { Build } from "./release-folder.ts";
 import type { ServiceName } from "./run-record.ts";
 
 export interface ProcessBinding {
-  descriptor: BindingSettings;
+  descriptor: Record<string, unknown>;
   secrets: Record<string, string>;
 }
 
@@ -37,7 +37,7 @@ function mapValues<From, To>(record: Record<string, From>, change: (value: From)
 }
 
 function settingsOf({ descriptor, secrets }: ProcessBinding, root: string): BindingSettings {
-  const settings: BindingSettings = { ...descriptor, ...secrets };
+  const settings = { ...descriptor, ...secrets } as BindingSettings;
   if (typeof settings.path === "string") settings.path = resolve(root, withTmpdir(settings.path));
   return settings;
 }

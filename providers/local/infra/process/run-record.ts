@@ -82,9 +82,10 @@ export function writeRunRecord(runFolder: string, fields: Omit<RunRecord, "versi
 /** Undefined when there is none, or when it came with a copy of the project and so names another's process. */
 export function readRunRecord(runFolder: string): RunRecord | undefined {
   const text = readIfPresent(join(runFolder, RUN_RECORD_FILE));
+  if (!text) return undefined;
   try {
-    const record: RunRecord | undefined = text ? JSON.parse(text) : undefined;
-    return record?.folderId === folderIdOf(runFolder) ? record : undefined;
+    const record: RunRecord = JSON.parse(text);
+    return record.folderId === folderIdOf(runFolder) ? record : undefined;
   } catch (error) {
     // A power cut can leave half a file, and no process.
     if (error instanceof SyntaxError) return undefined;

@@ -9,7 +9,7 @@ import { workerServer } from "./worker-server.ts";
 /** Runs `app` as one of a supervisor's workers. */
 export function serve(app: App): void {
   let unfinished = 0;
-  let finishing: Promise<void> | undefined;
+  let finishing = false;
   const finished = (): void => void unfinished--;
   const waitUntil = (work: Promise<void>): void => {
     unfinished++;
@@ -18,15 +18,13 @@ export function serve(app: App): void {
   const invocation: Invocation = { ctx: {}, waitUntil };
   const server = workerServer(requestListener(app, workerSettings(), waitUntil));
 
-  async function finish(): Promise<void> {
+  async function drain(successor: Address | undefined): Promise<void> {
+    await server.drain(successor);
+    if (finishing) return;
+    finishing = true;
     while (unfinished > 0) await sleep(25);
     await app.stop().catch((error) => console.error("The stores could not be closed:", error));
     exitAfterOutput(0);
-  }
-
-  async function drain(successor: Address | undefined): Promise<void> {
-    await server.drain(successor);
-    finishing ??= finish();
   }
 
   process.on("message", (message: ToWorker, socket) => {

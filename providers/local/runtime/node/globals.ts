@@ -1,9 +1,7 @@
+import { CONNECTION_HEADERS } from "../call-headers.ts";
 import { LazyRequest } from "./lazy-request.ts";
 import { LazyResponse } from "./lazy-response.ts";
 import { NativeRequest, NativeResponse, nativeFetch } from "./native.ts";
-
-/** Headers about one connection, which `fetch` refuses in a request that is passed on. */
-const CONNECTION_HEADERS = ["connection", "keep-alive", "transfer-encoding", "upgrade", "expect"];
 
 const [undiciMajor = 0, undiciMinor = 0] = (process.versions.undici ?? "").split(".").map(Number);
 const decodesZstd = undiciMajor > 7 || (undiciMajor === 7 && undiciMinor >= 11);

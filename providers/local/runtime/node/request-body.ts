@@ -1,5 +1,8 @@
 import type { IncomingMessage } from "node:http";
 
+const CLIENT_LEFT = "The client left before the request's body was read.";
+const READ_TOO_LATE = "The request's body was not read before its response and `waitUntil` work had ended.";
+
 /** A request's body, read from the socket no faster than the handler takes it. */
 export class RequestBody {
   readonly #incoming: IncomingMessage;
@@ -29,7 +32,7 @@ export class RequestBody {
   /** Skips what is still to come, so that the connection can carry its next request. */
   discard(): void {
     if (this.#incoming.complete) return;
-    this.#fail(new Error("The request's body was not read before its response and `waitUntil` work had ended."));
+    this.#fail(new Error(this.#incoming.socket.destroyed ? CLIENT_LEFT : READ_TOO_LATE));
     this.#incoming.resume();
   }
 
@@ -42,7 +45,7 @@ export class RequestBody {
   #connect(controller: ReadableStreamDefaultController<Uint8Array>): void {
     const incoming = this.#incoming;
     const { socket } = incoming;
-    const lost = (): void => this.#fail(new Error("The client left before the request's body was read."));
+    const lost = (): void => this.#fail(new Error(CLIENT_LEFT));
     this.#controller = controller;
     if (this.#failure) {
       this.#fail(this.#failure);

@@ -9,6 +9,9 @@ export const PROTOCOL_VERSION = 1;
 /** In the supervisor's working folder. */
 export const RUN_RECORD_FILE = "record.json";
 
+/** Where the bundle is in an artifact. */
+export const WORKER_FILE = "server/worker.mjs";
+
 /** Set in a worker's environment, to say that its WorkerSettings wait on standard input. */
 export const WORKER_VARIABLE = "WAYBILL_WORKER";
 

@@ -1,10 +1,7 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TMPDIR_PLACEHOLDER } from "../../../../src/plan/plan.ts";
-import type { Release } from "./protocol.ts";
-
-/** Where the bundle is in an artifact. */
-export const WORKER_FILE = "server/worker.mjs";
+import { type Release, WORKER_FILE } from "./protocol.ts";
 
 export const START_TIMEOUT_MS = 60_000;
 export const DRAIN_TIMEOUT_MS = 30_000;

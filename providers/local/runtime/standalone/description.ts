@@ -1,0 +1,26 @@
+export const DESCRIPTION_FILE = "service.json";
+
+/** Text as it stands, or an expression to evaluate at start. */
+export type Setting = string | { expression: string };
+
+/** What a standalone build knows about its service. It holds no secret, and nothing of the machine that built it. */
+export interface ServiceDescription {
+  version: 1;
+  name: string;
+  stack: string;
+  public: boolean;
+  host?: Setting;
+  port?: Setting;
+  workers?: Setting;
+  cron: string[];
+  env: Record<string, Setting>;
+  /** Their names. */
+  secrets: string[];
+  stores: Record<string, { url: Setting; prefix?: string } | { path: Setting }>;
+  calls: string[];
+}
+
+/** Such as `WAYBILL_MAIN_URL`: where a standalone service finds what a deploy would have bound. */
+export function bindingVariable(key: string, field: "URL" | "TOKEN"): string {
+  return `WAYBILL_${key.toUpperCase().replace(/[^A-Z0-9]/g, "_")}_${field}`;
+}

@@ -1,0 +1,97 @@
+import { build } from "esbuild";
+import { replaceUrlPasswords } from "../../src/manifest/url-passwords.ts";
+import { compiledModule } from "../../src/package-files.ts";
+import type { ServicePlan, StorePlan } from "../../src/plan/plan.ts";
+import { DATA_FOLDER } from "./infra/data/data-path.ts";
+import {
+  bindingVariable,
+  DESCRIPTION_FILE,
+  type ServiceDescription,
+  type Setting,
+} from "./runtime/standalone/description.ts";
+
+const LEADING_VARIABLES = /^(?:\$\w+\s*(?:\|\||\?\?)\s*)*/;
+
+let launcher: Promise<string> | undefined;
+
+/** The same for every service, so it is bundled once. */
+async function bundleLauncher(): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [compiledModule("providers/local/runtime/standalone/main")],
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    tsconfigRaw: {},
+    write: false,
+  });
+  return outputFiles.map(({ text }) => text).join("");
+}
+
+/** An expression is kept in place of its value, which depends on the environment of the build. */
+function settingOf(expression: string | undefined, value: string | number | undefined): Setting | undefined {
+  return expression === undefined ? value?.toString() : { expression };
+}
+
+/** A password that the manifest spells out stays out of the artifact: `variable` is read in its place. */
+function withoutPassword(setting: Setting, variable: string): Setting {
+  const source = typeof setting === "string" ? setting : setting.expression;
+  let spelledOut = false;
+  replaceUrlPasswords(source, (password) => {
+    spelledOut ||= typeof setting === "string" || !/^["']?\$\w+["']?$/.test(password);
+    return password;
+  });
+  if (!spelledOut) return setting;
+  return { expression: `${typeof setting === "string" ? "" : LEADING_VARIABLES.exec(source)?.[0]}$${variable}` };
+}
+
+function locationOf(store: StorePlan, stack: string): ServiceDescription["stores"][string] {
+  if (store.type !== "redis" && store.type !== "postgres") {
+    // Where a deploy keeps it, so that a build which is started in the project finds the same data.
+    const deployed = `${DATA_FOLDER}/${stack}/${store.physicalName}${store.kind === "directory" ? "" : ".sqlite"}`;
+    return { path: settingOf(store.expressions.path, store.path ?? store.existing) ?? deployed };
+  }
+  const variable = bindingVariable(store.key, "URL");
+  const url = settingOf(store.expressions.url, store.url);
+  const prefix = store.type === "redis" ? store.physicalName : undefined;
+  return { prefix, url: url === undefined ? { expression: `$${variable}` } : withoutPassword(url, variable) };
+}
+
+function describe(service: ServicePlan, stores: StorePlan[], stack: string): ServiceDescription {
+  const { expressions } = service;
+  const env = Object.entries(service.env).map(([name, value]) => [
+    name,
+    withoutPassword(settingOf(expressions[`env.${name}`], value) ?? value, name),
+  ]);
+  const located = stores.filter(({ provider }) => provider === "local");
+  return {
+    version: 1,
+    name: service.key,
+    stack,
+    public: service.public,
+    host: settingOf(expressions.host, service.host),
+    port: settingOf(expressions.port, service.port),
+    workers: settingOf(expressions.workers, service.workers),
+    cron: service.cron,
+    env: Object.fromEntries(env),
+    secrets: service.secrets,
+    stores: Object.fromEntries(located.map((store) => [store.key, locationOf(store, stack)])),
+    calls: service.calls,
+  };
+}
+
+/** The files with which `node <artifact>` serves on its own. */
+export async function standaloneFiles(
+  service: ServicePlan,
+  stores: StorePlan[],
+  stack: string,
+): Promise<Record<string, string>> {
+  launcher ??= bundleLauncher();
+  const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+  return {
+    "index.js": await launcher,
+    "package.json": json({ private: true, type: "module", main: "index.js" }),
+    [DESCRIPTION_FILE]: json(describe(service, stores, stack)),
+  };
+}

@@ -1,0 +1,81 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import { Agent } from "node:http";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { buildHandler, freePort, PATIENTLY, send } from "../../support/node-service.ts";
+import { scratch } from "../../support/scratch.ts";
+
+const APP = `
+  import { writeFileSync } from "node:fs";
+  export async function onFetch({ env, waitUntil }) {
+    console.log("key", env.KEY);
+    await (await directories.open("uploads")).getFileHandle("made", { create: true });
+    waitUntil(new Promise((go) => setTimeout(go, 300)).then(() => writeFileSync("finished", "")));
+    return Response.json([env.LEVEL, env.PRICE, env.KEY]);
+  }`;
+
+const store = (kind: string, key: string, type: string, rest = {}) => ({
+  ...{ kind, key, type, identity: key, physicalName: key, provider: "local", raw: false, expressions: {} },
+  ...rest,
+});
+
+async function build({ level = "debug", stores = [] } = {}) {
+  const root = scratch();
+  const all = [
+    store("directory", "uploads", "files", { path: level, expressions: { path: "$DIR || files" } }),
+    ...stores,
+  ];
+  const service = {
+    port: level.length,
+    env: { LEVEL: level, PRICE: "$5" },
+    secrets: ["KEY"],
+    uses: Object.fromEntries(all.map(({ key }) => [key, "write"])),
+    expressions: { port: "$PORT", workers: "$WORKERS || 2", "env.LEVEL": "$LEVEL || [stack]" },
+  };
+  const { buildId, directory } = await buildHandler(root, APP, service, all);
+  const folder = scratch();
+  cpSync(join(root, directory), folder, { recursive: true });
+  return { buildId, folder };
+}
+
+test("a build serves on its own, in the environment that starts it, and stops gracefully", async () => {
+  const { folder } = await build();
+  const [cwd, port] = [scratch(), await freePort()];
+  const child = spawn(process.execPath, [folder], { cwd, env: { PORT: String(port), KEY: "marker", DIR: "data" } });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  let output = "";
+  child.stdout.on("data", (chunk) => (output += chunk));
+  await expect.poll(() => output, PATIENTLY).toContain(`serving http://127.0.0.1:${port}`);
+
+  const { body } = await send(`http://127.0.0.1:${port}`, { agent: new Agent({ keepAlive: true }) });
+  expect(JSON.parse(body)).toEqual(["local", "$5", "marker"]);
+  child.kill("SIGTERM");
+  expect(await once(child, "close")).toEqual([0, null]);
+  expect(["finished", "data/made"].filter((file) => !existsSync(join(cwd, file)))).toEqual([]);
+  expect(output).toContain("key [secret]");
+});
+
+test("it holds no password, and names every variable that is missing", async () => {
+  const url = "redis://:marker-password@127.0.0.1:1";
+  const { folder } = await build({
+    stores: [
+      store("cache", "pages", "redis", { url }),
+      store("cache", "feeds", "redis", { url, expressions: { url: `$FEEDS || ${url}` } }),
+      store("cache", "users", "redis", { url, expressions: { url: "$USERS" } }),
+    ],
+  });
+  expect(readFileSync(join(folder, "service.json"), "utf8")).not.toContain("marker-password");
+  const { status, stderr } = spawnSync(process.execPath, [folder], {
+    env: { FEEDS: url, WORKERS: "0" },
+    encoding: "utf8",
+  });
+  expect(status).toBe(1);
+  expect(stderr.match(/(?<=variable )\w+/g)).toEqual(["KEY", "WAYBILL_PAGES_URL", "USERS", "PORT"]);
+  expect(stderr).toContain('workers: "0" is not a whole number');
+});
+
+test("the build id does not depend on what expressions gave at build time", async () => {
+  expect((await build({ level: "warning" })).buildId).toBe((await build({ level: "info" })).buildId);
+});
