@@ -15,6 +15,12 @@ const SYNTAX_FIXES: Partial<Record<YAMLError["code"], string>> = {
   BAD_DQ_ESCAPE: 'Write a backslash as "\\\\".',
 };
 
+/** What pasting leaves behind. The parser's own errors for these name neither the cause nor its place. */
+const PASTING_SLIPS: [pattern: RegExp, message: string, fix: string][] = [
+  [/^```/gm, "This is a Markdown code fence.", "Remove the line."],
+  [/(?<=^ {0,80}|[:-])\u00a0/gm, "This is a no-break space.", "Type an ordinary space."],
+];
+
 /** JSON is YAML once its comments are gone. Spaces take their place, so that positions hold. */
 function blankJsonComments(text: string): string {
   return text.replace(/"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|\t/g, (match) =>
@@ -46,13 +52,18 @@ function compose(text: string, isJson: boolean, describe: Describe): Document.Pa
     .map(({ pos, message, code }) => {
       if (isJson && code === "TAG_RESOLVE_FAILED")
         return describe(pos[0], "This is not JSON.", "Put it in double quotes.");
-      const fix = SYNTAX_FIXES[code] ?? "Check the quotes, commas, brackets and indentation here.";
+      const isTabbed = !isJson && /^ *\t/.test(text.slice(text.lastIndexOf("\n", pos[0]) + 1));
+      const fix =
+        SYNTAX_FIXES[isTabbed ? "TAB_AS_INDENT" : code] ?? "Check the quotes, commas, brackets and indentation here.";
       return describe(pos[0], `${message}.`, fix);
     });
   const [first, second] = documents.filter(({ contents }) => contents && !(isScalar(contents) && !contents.source));
   if (second) problems.push(describe(second.range[0], "A second document starts here.", "Keep one in the file."));
-  if (problems.length > 0) throw new ManifestError(problems, text);
-  return first;
+  if (problems.length === 0) return first;
+  const slips = PASTING_SLIPS.flatMap(([pattern, ...words]) =>
+    [...text.matchAll(pattern)].map(({ index }) => describe(index, ...words)),
+  );
+  throw new ManifestError(slips.length > 0 ? slips : problems, text);
 }
 
 /** One pass for all aliases: each takes the last anchor of its name that came before it. */

@@ -51,6 +51,8 @@ test.each([
   [`${HEAD}---\nname: other`, /^5:1 A second document/],
   [`${HEAD}x-a: &a [*a]`, /inside its own anchor/],
   [Buffer.from(`${HEAD}# é!`, "latin1"), /^5:3 .*UTF-8/],
+  [HEAD.replace("name: ", "name:\u00a0"), /^1:6 .*no-break space/],
+  [`\`\`\`yaml\n${HEAD}`, /^1:1 .*code fence/],
   [aliasBomb.join("\n"), /Aliases expand/],
   [`a: ${"[".repeat(200)}${"]".repeat(200)}`, /32 levels/],
   ["#".repeat(300_000), /256 KiB/],
