@@ -76,6 +76,10 @@ export interface BuildProfile {
    * a file beside it. Refused if absent.
    */
   wasm?: "inline" | "file";
+  /** A function that registers the `public`, `server` and `tmp` directories, where the platform has them. */
+  builtinDirectories?: ModuleRef;
+  /** Globals that the platform always has, so that no polyfill is bundled. */
+  nativeGlobals?: "URLPattern"[];
   /** Where the bundle goes in the artifact. */
   main: string;
   /** Further files of the artifact, by path. */

@@ -9,6 +9,7 @@ import { stampBuildId } from "./build-id.ts";
 import { bundleServer } from "./bundle-server.ts";
 import { readEmbeddedFiles } from "./embedded-files.ts";
 import { checkForcedGlobals } from "./globals.ts";
+import { importedAssets } from "./imported-assets.ts";
 import { collectAssets, describeAsset } from "./static-assets.ts";
 import { surveyGlobals } from "./survey.ts";
 import { writeArtifact } from "./write-artifact.ts";
@@ -44,15 +45,18 @@ export async function buildForProfile(given: BuildRequest, profile: TargetProfil
   const directory = `.waybill/build/${stack.stack}/${service.key}`;
   const folder = join(paths.root, directory);
 
-  const globals = await surveyGlobals(request, profile.build, []);
-  const published = collectAssets(request);
-  const assets = sortedByPath(published.files).map((file) => describeAsset(file, false));
+  const imported = importedAssets(request);
+  const globals = await surveyGlobals(request, profile.build, [imported.plugin]);
+  const copied = collectAssets(request);
+  const hashed = new Set(imported.files.values());
+  const published = sortedByPath([...copied.files, ...hashed]);
+  const assets = published.map((file) => describeAsset(file, hashed.has(file)));
   const facts = { request, profile, globals, assets, files: await readEmbeddedFiles(request) };
-  const server = await bundleServer(facts, folder, []);
+  const server = await bundleServer(facts, folder, [imported.plugin]);
   const extras = Object.entries((await profile.build.extraFiles?.(service, stores, stack.stack)) ?? {});
 
   const { buildId, files } = stampBuildId(
-    [...server.files, ...published.files, ...extras.map(([path, content]) => generatedFile(path, content))],
+    [...server.files, ...published, ...extras.map(([path, content]) => generatedFile(path, content))],
     profile.build.main,
   );
   await writeArtifact(folder, files);
@@ -61,6 +65,6 @@ export async function buildForProfile(given: BuildRequest, profile: TargetProfil
     buildId,
     directory,
     files: files.map(({ path, size, sha256 }) => ({ path, size, sha256 })),
-    warnings: [...server.warnings, ...published.warnings],
+    warnings: [...server.warnings, ...copied.warnings],
   };
 }

@@ -2,8 +2,10 @@ import type { TargetProfile } from "../../providers/vendor.ts";
 import type { Asset } from "../runtime/assets/asset.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { BUILD_ID_PLACEHOLDER } from "./build-id.ts";
+import { configModule } from "./config-module.ts";
 import { globalsModule } from "./globals.ts";
 import { compileHeaderRules } from "./header-patterns.ts";
+import { loggingModule } from "./logging-module.ts";
 import { GENERATED_PREFIX, literal, ModuleWriter, OWN_PREFIX } from "./module-writer.ts";
 import { storesModule } from "./stores-module.ts";
 import { fileSpecifier, moduleSpecifier } from "./user-modules.ts";
@@ -30,8 +32,10 @@ function handlersModule({ request: { paths, service }, globals }: EntryFacts, en
 }
 
 /** Innermost first. */
-function layersOf({ request, profile, assets }: EntryFacts, code: ModuleWriter): string[] {
+function layersOf({ request, profile, globals, assets }: EntryFacts, code: ModuleWriter): string[] {
   const layers: string[] = [];
+  if (globals.has("cookieStore")) layers.push(code.runtime("cookies/cookie-store", "cookieLayer"));
+  if (globals.has("fetch")) layers.push(code.runtime("relative-fetch", "relativeFetchLayer"));
   if (assets.length > 0) {
     const reader = code.own(profile.build.assetReader);
     layers.push(`${code.runtime("assets/static-files", "staticFiles")}(${literal(assets)}, ${reader})`);
@@ -49,6 +53,7 @@ function mainModule(facts: EntryFacts): string {
   if (profile.build.prelude) code.load(OWN_PREFIX + profile.build.prelude);
   const adapter = code.own(profile.build.adapter);
   code.load(`${GENERATED_PREFIX}globals`);
+  code.load(`${GENERATED_PREFIX}logging`);
   const bound = code.import(`${GENERATED_PREFIX}stores`, "default");
   const imports = service.imports.map(
     ({ name, export: exported, from }) =>
@@ -79,7 +84,9 @@ export function entryModules(facts: EntryFacts): Record<string, string> {
   const entries = request.service.entry.map((entry, index) => [`entry-${index}`, handlersModule(facts, entry, index)]);
   return {
     main: mainModule(facts),
-    globals: globalsModule(globals),
+    globals: globalsModule(request.service, profile.build, globals),
+    logging: loggingModule(request, globals),
+    config: configModule(request),
     stores: storesModule(request, profile, globals),
     ...Object.fromEntries(entries),
   };

@@ -1,6 +1,8 @@
+import type { BuildProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
 import type { ServicePlan } from "../plan/plan.ts";
 import { literal, ModuleWriter } from "./module-writer.ts";
+import { platformProvides } from "./platform-modules.ts";
 
 /** By the global's name, the module in src/runtime that exports it under that name. */
 const GLOBALS: Record<string, string> = {
@@ -9,6 +11,18 @@ const GLOBALS: Record<string, string> = {
   caches: "caches/global",
   directories: "directories/global",
   databases: "databases/global",
+  loggers: "loggers",
+  cookieStore: "cookies/cookie-store",
+  AsyncContext: "async-context",
+  URLPattern: "url-pattern",
+  fetch: "relative-fetch",
+};
+
+/** The globals that follow a request across `await`, each with what to use where the platform cannot. */
+const SCOPED: Record<string, string> = {
+  cookieStore: "Read the Cookie header and write Set-Cookie instead.",
+  AsyncContext: "Pass the value as an argument instead.",
+  fetch: "For a relative URL, call ev.localFetch instead.",
 };
 
 export const GLOBAL_NAMES: string[] = ["self", ...Object.keys(GLOBALS)];
@@ -23,11 +37,20 @@ export function checkForcedGlobals({ key, build }: ServicePlan): void {
 }
 
 /** A module that makes each name a property of the global object, where the app can also assign to it. */
-export function globalsModule(used: Set<string>): string {
+export function globalsModule(service: ServicePlan, profile: BuildProfile, used: Set<string>): string {
   const code = new ModuleWriter();
+  const scoped = Object.keys(SCOPED).find((name) => used.has(name));
+  if (scoped) {
+    if (!platformProvides(profile, "node:async_hooks")) {
+      const problem = `Service "${service.key}" uses ${scoped}, which needs AsyncLocalStorage, and ${service.target} has none.`;
+      throw new WaybillError(problem, SCOPED[scoped]);
+    }
+    const storage = code.import("node:async_hooks", "AsyncLocalStorage");
+    code.add(`${code.runtime("async-context", "setAsyncStorage")}(new ${storage}());`);
+  }
   if (used.has("self")) code.add("globalThis.self ??= globalThis;");
   for (const [name, module] of Object.entries(GLOBALS)) {
-    if (!used.has(name)) continue;
+    if (!used.has(name) || profile.nativeGlobals?.some((native) => native === name)) continue;
     code.add(`${code.runtime("set-global", "setGlobal")}(${literal(name)}, ${code.runtime(module, name)});`);
   }
   return code.toString();

@@ -14,6 +14,7 @@ export function generatedModules(sources: Record<string, string>, appDir: string
         path: path.slice(GENERATED_PREFIX.length),
         namespace: GENERATED_NAMESPACE,
       }));
+      build.onResolve({ filter: /^waybill:config$/ }, () => ({ path: "config", namespace: GENERATED_NAMESPACE }));
       build.onLoad({ filter: /.*/, namespace: GENERATED_NAMESPACE }, ({ path }) => ({
         contents: sources[path],
         resolveDir: appDir,

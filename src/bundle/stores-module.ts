@@ -34,6 +34,9 @@ export function storesModule(request: BuildRequest, profile: TargetProfile, glob
     const configure = code.runtime("caches/undeclared", "configureUndeclaredCaches");
     code.add(`${configure}({ withheld: ${literal(withheldCaches)}, driver: ${code.own(profile.memoryCache)} });`);
   }
+  const { builtinDirectories } = profile.build;
+  // First, so that a declared directory of the same name takes the place of a built-in one.
+  if (builtinDirectories && globals.has("directories")) code.add(`${code.own(builtinDirectories)}();`);
   const calls = service.calls.map((name) => `${code.own(profile.build.serviceCaller)}(${literal(name)})`);
   code.add(`export default [${[...stores.map(bindStore), ...calls].join(",\n")}];`);
   return code.toString();

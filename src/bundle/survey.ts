@@ -3,6 +3,7 @@ import type { BuildProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { compile } from "./compile.ts";
+import { configModule } from "./config-module.ts";
 import { GLOBAL_NAMES } from "./globals.ts";
 import { GENERATED_PREFIX, ModuleWriter } from "./module-writer.ts";
 import { generatedModules } from "./plugins.ts";
@@ -21,6 +22,8 @@ const MARKERS = Object.fromEntries([
 const SCOPE = `${MARK}(?:self|globalThis)`;
 
 function mentions(code: string, name: string): boolean {
+  // Nearly every app calls `fetch`. Only one that gives it a path should pay for following requests across `await`.
+  if (name === "fetch") return new RegExp(`(?:${MARK}|${SCOPE}\\.)fetch\\(["'\`]\\.{0,2}/(?!/)`).test(code);
   const bare = `${MARK}${name}\\b`;
   const member = `${SCOPE}(?:\\??\\.|\\[")${name}\\b`;
   const destructured = `[{,]${name}\\b[^{};]{0,500}\\}=${SCOPE}`;
@@ -50,7 +53,7 @@ export async function surveyGlobals(
 ): Promise<Set<string>> {
   const { paths, service } = request;
   const entries = service.entry.map((entry) => fileSpecifier(paths.appDir, entry));
-  const generated = generatedModules({ side: sideModules(request) }, paths.appDir);
+  const generated = generatedModules({ side: sideModules(request), config: configModule(request) }, paths.appDir);
   const { outputFiles, metafile } = await compile(service, {
     ...serverOptions(request, profile, [generated, ...plugins]),
     entryPoints: [...entries, `${GENERATED_PREFIX}side`].map((entry, index) => ({ in: entry, out: String(index) })),

@@ -1,0 +1,17 @@
+// For "types": ["waybill/globals"] in an app's tsconfig.json, beside "lib": ["webworker"], which declares `caches`.
+declare const directories: typeof import("waybill/runtime").directories;
+declare const databases: typeof import("waybill/runtime").databases;
+declare const loggers: typeof import("waybill/runtime").loggers;
+declare const cookieStore: typeof import("waybill/runtime").cookieStore;
+declare const AsyncContext: typeof import("waybill/runtime").AsyncContext;
+
+interface WorkerGlobalScopeEventMap {
+  fetch: FetchEvent & import("waybill/runtime").RequestEvent;
+  install: ExtendableEvent & import("waybill/runtime").ServiceEvent;
+  activate: ExtendableEvent & import("waybill/runtime").ServiceEvent;
+  scheduled: ExtendableEvent & import("waybill/runtime").ScheduleEvent;
+}
+
+declare module "waybill:config" {
+  export const config: import("waybill/runtime").Config;
+}

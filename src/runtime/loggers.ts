@@ -1,0 +1,43 @@
+import {
+  configureSync,
+  defaultTextFormatter,
+  getConsoleSink,
+  getLogger,
+  type Logger,
+  type Sink,
+} from "@logtape/logtape";
+import type { LoggingPlan } from "../plan/plan.ts";
+import { setErrorLog } from "./error-log.ts";
+
+export const loggers = {
+  get: (category: string | readonly string[] = []): Logger => getLogger(category),
+};
+
+/** Every category starts at `info` on the console, until the manifest says otherwise. */
+export function configureLogging(rules: LoggingPlan["loggers"], sinks: Record<string, Sink>): void {
+  const defaults: LoggingPlan["loggers"] = [
+    { category: [], level: "info", sinks: ["console"], parentSinks: "inherit" },
+    { category: ["logtape", "meta"], level: "warning", sinks: [], parentSinks: "inherit" },
+  ];
+  const all = [...new Map([...defaults, ...rules].map((rule) => [JSON.stringify(rule.category), rule])).values()];
+
+  // LogTape would write twice to a sink that both a category and its parent name, and would let the parent's level
+  // silence a more talkative child. So each category gets its whole list of sinks.
+  function sinksOf(category: string[]): string[] {
+    const rule = all.find((other) => JSON.stringify(other.category) === JSON.stringify(category));
+    const inherited = category.length > 0 && rule?.parentSinks !== "override" ? sinksOf(category.slice(0, -1)) : [];
+    return [...new Set([...inherited, ...(rule?.sinks ?? [])])];
+  }
+
+  configureSync({
+    reset: true,
+    sinks: { console: getConsoleSink({ formatter: defaultTextFormatter }), ...sinks },
+    loggers: all.map(({ category, level }) => ({
+      category,
+      lowestLevel: level,
+      sinks: sinksOf(category),
+      parentSinks: "override",
+    })),
+  });
+  setErrorLog((message, error) => getLogger("waybill").error(`${message.replace(/[{}]/g, "$&$&")} {error}`, { error }));
+}
