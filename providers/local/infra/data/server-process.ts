@@ -23,6 +23,8 @@ export interface ServerProcess extends ProcessIdentity {
 
 export interface Command {
   argv: string[];
+  /** All that the program gets on its standard input. */
+  input?: string;
   uid?: number;
   gid?: number;
 }
@@ -106,11 +108,11 @@ async function freePort(preferred = 0): Promise<number> {
 }
 
 /** The shell becomes the server only once its id is on disk, so no interruption leaves a server that is not recorded. */
-const WAIT_THEN_EXEC = 'read -r _ && exec "$@" </dev/null';
+const WAIT_THEN_EXEC = 'read -r _ && exec "$@"';
 
 async function launch(
   folder: ServerFolder,
-  { argv, uid, gid }: Command,
+  { argv, input = "", uid, gid }: Command,
   port: number,
 ): Promise<{ server: ServerProcess; logStart: number }> {
   const log = await open(folder.logFile, "a", 0o600);
@@ -131,7 +133,8 @@ async function launch(
       if (!identity) throw new WaybillError(`Could not start ${argv[0]}.`, `See ${folder.logFile}.`);
       const server = { ...identity, port, owner: folder.owner, data: fileIdentity(folder.data) };
       await writeJsonFile(folder.processFile, server);
-      child.stdin?.write("\n");
+      // A server that has already ended is reported from its log.
+      child.stdin?.on("error", () => {}).write(`\n${input}`);
       return { server, logStart };
     } finally {
       child.stdin?.end();

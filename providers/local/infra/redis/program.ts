@@ -1,7 +1,5 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import { promisify } from "node:util";
 import { hasCode, messageOf, WaybillError } from "../../../../src/errors.ts";
 import type { Access } from "../../../../src/plan/plan.ts";
@@ -34,10 +32,11 @@ export function redisUrl({ passwords }: StoreRecord, port: number, access: Acces
 function configuration({ passwords }: StoreRecord, port: number): string {
   const hash = (password: string): string => `#${createHash("sha256").update(password).digest("hex")}`;
   return [
-    "# Waybill writes this file at each start.",
     `bind ${LOOPBACK}`,
     `port ${port}`,
     "appendonly yes",
+    // With snapshots on, Redis refuses to stop when it cannot write one, as after its folder was removed.
+    'save ""',
     `user default on ${hash(passwords.write)} ~* +@all`,
     // A script runs with its caller's rights, so it cannot write either.
     `user reader on ${hash(passwords.read)} ~* +@read +@connection +@transaction +eval +evalsha -@dangerous`,
@@ -58,15 +57,13 @@ async function ping(url: string): Promise<void> {
   }
 }
 
-export async function redisProgram(folder: ServerFolder, store: StoreRecord): Promise<ServerProgram> {
+export async function redisProgram(_folder: ServerFolder, store: StoreRecord): Promise<ServerProgram> {
   return {
     title: "Redis",
     async prepare(port) {
       await redisVersion();
-      const file = join(folder.path, "redis.conf");
-      await writeFile(file, configuration(store, port), { mode: 0o600 });
-      // Relative, because Redis reads `[` and `*` in this argument as a pattern.
-      return { argv: ["redis-server", "../redis.conf"] };
+      // Not a file: Redis reads its path as a pattern, and under a folder such as `[id]` starts with no settings at all.
+      return { argv: ["redis-server", "-"], input: configuration(store, port) };
     },
     ping: (port) => ping(redisUrl(store, port, "write")),
   };
