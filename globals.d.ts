@@ -1,4 +1,6 @@
 // For "types": ["waybill/globals"] in an app's tsconfig.json, beside "lib": ["webworker"], which declares `caches`.
+/// <reference lib="esnext.disposable" />
+
 declare const directories: typeof import("waybill/runtime").directories;
 declare const databases: typeof import("waybill/runtime").databases;
 declare const loggers: typeof import("waybill/runtime").loggers;

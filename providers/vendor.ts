@@ -78,6 +78,8 @@ export interface BuildProfile {
   wasm?: "inline" | "file";
   /** A function that registers the `public`, `server` and `tmp` directories, where the platform has them. */
   builtinDirectories?: ModuleRef;
+  /** A function `(path, options, secretNames) => Sink`, where the platform can append to a log file. */
+  logFile?: ModuleRef;
   /** Globals that the platform always has, so that no polyfill is bundled. */
   nativeGlobals?: "URLPattern"[];
   /** Where the bundle goes in the artifact. */

@@ -21,6 +21,7 @@ export const nodeTarget: TargetProfile = {
     builtins: ["node:*"],
     wasm: "inline",
     builtinDirectories: { module: "providers/local/runtime/builtin-directories", export: "bindBuiltinDirectories" },
+    logFile: { module: "providers/local/runtime/log-file", export: "logFile" },
     main: WORKER_FILE,
     extraFiles: async (...request) => (await import("./standalone-files.ts")).standaloneFiles(...request),
   },

@@ -12,7 +12,7 @@ import { generatedModules } from "./plugins.ts";
 import { serverOptions } from "./server-options.ts";
 import { withStableNames, withStableSources } from "./stable-paths.ts";
 
-/** What CommonJS packages expect of Node, and an ES module lacks. `var`, as the app may declare the same names. */
+/** What CommonJS packages expect of Node, and an ES module lacks. esbuild renames any `require` that the app declares. */
 const COMMONJS_BANNER = [
   `import { createRequire as __waybillRequire } from "node:module";`,
   `import { fileURLToPath as __waybillPath } from "node:url";`,

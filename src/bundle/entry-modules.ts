@@ -85,7 +85,7 @@ export function entryModules(facts: EntryFacts): Record<string, string> {
   return {
     main: mainModule(facts),
     globals: globalsModule(request.service, profile.build, globals),
-    logging: loggingModule(request, globals),
+    logging: loggingModule(request, profile.build, globals),
     config: configModule(request),
     stores: storesModule(request, profile, globals),
     ...Object.fromEntries(entries),

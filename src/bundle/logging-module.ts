@@ -1,22 +1,30 @@
+import type { BuildProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
+import type { LoggingPlan } from "../plan/plan.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { literal, ModuleWriter } from "./module-writer.ts";
 import { moduleSpecifier } from "./user-modules.ts";
 
 /** A module that configures LogTape. It is empty for a service that neither logs nor has logging settings. */
-export function loggingModule({ logging, paths }: BuildRequest, globals: Set<string>): string {
+export function loggingModule(
+  { logging, paths, service }: BuildRequest,
+  profile: BuildProfile,
+  globals: Set<string>,
+): string {
   if (!globals.has("loggers") && logging.loggers.length + Object.keys(logging.sinks).length === 0) return "";
   const code = new ModuleWriter();
-  const sinks = Object.entries(logging.sinks).map(([name, { module, export: exported = "default", path, options }]) => {
-    if (module === undefined) {
-      throw new WaybillError(
-        `logging.sinks.${name}: a sink with only a "path" is not supported yet.`,
-        `Install @logtape/file, and add "module: '@logtape/file'" and "export: getFileSink" beside the path.`,
-      );
-    }
-    const factory = code.import(moduleSpecifier(paths.appDir, module), exported);
-    return `[${literal(name)}]: ${factory}(${(path === undefined ? [options] : [path, options]).map(literal).join(", ")})`;
-  });
+
+  function createSink(name: string, sink: LoggingPlan["sinks"][string]): string {
+    const { module, export: exported = "default", path, options } = sink;
+    if (module) return `${code.import(moduleSpecifier(paths.appDir, module), exported)}(${literal(options)})`;
+    if (profile.logFile) return `${code.own(profile.logFile)}(...${literal([path, options, service.secrets])})`;
+    throw new WaybillError(
+      `logging.sinks.${name}: service "${service.key}" runs on ${service.target}, which keeps no files.`,
+      `Use the console sink, or give the sink a "module".`,
+    );
+  }
+
+  const sinks = Object.entries(logging.sinks).map(([name, sink]) => `[${literal(name)}]: ${createSink(name, sink)}`);
   code.add(`${code.runtime("loggers", "configureLogging")}(${literal(logging.loggers)}, { ${sinks.join(", ")} });`);
   return code.toString();
 }

@@ -1,3 +1,3 @@
 import { URLPattern as Polyfill } from "urlpattern-polyfill/urlpattern";
 
-export const URLPattern: typeof Polyfill = Reflect.get(globalThis, "URLPattern") ?? Polyfill;
+export const URLPattern: unknown = globalThis.URLPattern ?? Polyfill;

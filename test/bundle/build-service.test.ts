@@ -94,6 +94,23 @@ test("define, alias, external, globals, WebAssembly and waybill imports are appl
   expect(await app.json()).toEqual(["live", "server", true, "waybill", "object"]);
 });
 
+test("an app may declare require and __dirname itself", async () => {
+  const app = await run({
+    "app.js": `import { createRequire } from "node:module";
+      const require = createRequire(import.meta.url), __dirname = "/a/b";
+      export const onFetch = () => new Response(require("path").basename(__dirname));`,
+  });
+  expect(await app.text()).toBe("b");
+});
+
+test("a target that loads WebAssembly and Node modules itself gets imports for them", async () => {
+  const profile = { ...edgeProfile, build: { ...edgeProfile.build, wasm: "file", builtins: ["node:events"] } };
+  const source = `import wasm from "./a.wasm"; import events from "events"; export const onFetch = () => [wasm, events];`;
+  const { files, main } = await build({ "app.js": source, "a.wasm": "bytes" }, {}, profile);
+  const imported = [...readFileSync(main, "utf8").matchAll(/^import .* from "(.*)";$/gm)].map(([, path]) => path);
+  expect(imported).toEqual([files[0].path.replace("server/", "./"), "node:events"]);
+});
+
 const importing = (specifier) => ({
   "app.js": `export { onFetch } from "./lib.js";`,
   "lib.js": `import x from "${specifier}"; export const onFetch = () => x;`,

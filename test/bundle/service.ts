@@ -9,13 +9,27 @@ import { scratch } from "../support/scratch.ts";
 /** The Node target with no server: the bundle's default export is the App itself. */
 export const bareProfile = {
   ...nodeTarget,
-  build: { ...nodeTarget.build, prelude: undefined, adapter: { module: "src/runtime/embedded", export: "embed" } },
+  build: {
+    ...nodeTarget.build,
+    prelude: undefined,
+    extraFiles: undefined,
+    adapter: { module: "src/runtime/embedded", export: "embed" },
+  },
 };
 
 /** A target like Fastly: no Node modules and no WebAssembly. */
 export const edgeProfile = {
   ...bareProfile,
-  build: { ...bareProfile.build, platform: "neutral", syntax: "es2022", conditions: [], builtins: [], wasm: undefined },
+  build: {
+    ...bareProfile.build,
+    platform: "neutral",
+    syntax: "es2022",
+    conditions: [],
+    builtins: [],
+    wasm: undefined,
+    logFile: undefined,
+    builtinDirectories: undefined,
+  },
 };
 
 export function requestFor(root, { build, stores = [], logging, withheldCaches, ...service } = {}) {

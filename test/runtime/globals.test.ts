@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { build, edgeProfile, run, store } from "../bundle/service.ts";
+import { scratch } from "../support/scratch.ts";
 
 const answering = (body) => ({ "app.js": `export async function onFetch({ request, env }) { ${body} }` });
 
@@ -81,6 +84,19 @@ test("loggers follow the manifest's levels and sinks, and get uncaught errors", 
     "own:kept",
     "Error: boom",
   ]);
+});
+
+test("a file sink masks secrets, and is refused where there are no files", async () => {
+  const path = join(scratch(), "logs/app.log");
+  const files = answering(`loggers.get("app").info("key {key}", { key: env.KEY });`);
+  const logging = {
+    sinks: { file: { path, options: {} } },
+    loggers: [{ category: ["app"], level: "info", sinks: ["file"], parentSinks: "override" }],
+  };
+  const app = await run(files, { logging, secrets: ["KEY"], host: { variables: { KEY: "hush-hush" } } });
+  await app.fetch("/");
+  expect(JSON.parse(readFileSync(path, "utf8")).properties).toEqual({ key: "[secret]" });
+  await expect(build(files, { logging }, edgeProfile)).rejects.toThrow("logging.sinks.file");
 });
 
 test("waybill:config has the settings and no secret", async () => {
