@@ -7,10 +7,12 @@ declare const loggers: typeof import("waybill/runtime").loggers;
 declare const cookieStore: typeof import("waybill/runtime").cookieStore;
 declare const AsyncContext: typeof import("waybill/runtime").AsyncContext;
 
+interface ExtendableEvent extends Omit<import("waybill/runtime").ServiceEvent, "waitUntil"> {}
+
 interface WorkerGlobalScopeEventMap {
-  fetch: FetchEvent & import("waybill/runtime").RequestEvent;
-  install: ExtendableEvent & import("waybill/runtime").ServiceEvent;
-  activate: ExtendableEvent & import("waybill/runtime").ServiceEvent;
+  fetch: FetchEvent;
+  install: ExtendableEvent;
+  activate: ExtendableEvent;
   scheduled: ExtendableEvent & import("waybill/runtime").ScheduleEvent;
 }
 
