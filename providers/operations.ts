@@ -4,7 +4,7 @@ import type { Json, Plan } from "../src/plan/plan.ts";
 export interface VendorOperations {
   logs?(request: LogsRequest): Promise<void>;
   /** For `waybill doctor`: whether this machine has what the vendor's part of `plan` needs. */
-  checks?(plan: Plan): Promise<Check[]>;
+  checks?(plan: Plan, root: string): Promise<Check[]>;
 }
 
 export interface Check {

@@ -50,7 +50,7 @@ async function projectChecks(options: CommonOptions): Promise<Check[]> {
     ...storesOf(plan).flatMap(({ provider }) => provider ?? []),
   ]);
   const ofVendors = [...vendors].map(
-    (vendor) => loadVendorModule(vendor, "operations")?.operations.checks?.(plan) ?? [],
+    (vendor) => loadVendorModule(vendor, "operations")?.operations.checks?.(plan, paths.root) ?? [],
   );
   return [
     {

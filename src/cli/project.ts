@@ -1,8 +1,7 @@
 import { locateProject, type ProjectLocation } from "../engine/locate-project.ts";
-import { loadManifest } from "../manifest/load.ts";
+import { loadPlan } from "../plan/load-plan.ts";
 import { planSecrets } from "../plan/mask.ts";
 import type { Plan } from "../plan/plan.ts";
-import { resolvePlan } from "../plan/resolve.ts";
 import type { CommonOptions } from "./program.ts";
 import { reporter, warn } from "./terminal.ts";
 
@@ -13,7 +12,7 @@ export interface Project {
 
 export function planProject({ stack, manifest }: CommonOptions, { keepUnsetVariables = false } = {}): Project {
   const paths = locateProject(process.cwd(), manifest);
-  const plan = resolvePlan(loadManifest(paths.manifestFile), stack, { keepUnsetVariables });
+  const plan = loadPlan(paths.manifestFile, stack, { keepUnsetVariables });
   for (const secret of planSecrets(plan)) reporter.redactor.add(secret);
   for (const warning of plan.warnings) warn(warning);
   return { paths, plan };
