@@ -9,11 +9,13 @@ import { buildService } from "../src/bundle/build-service.ts";
 import type { StackPlan } from "../src/plan/plan.ts";
 import { planService } from "../src/plan/standalone.ts";
 
-const HANDLER = `export const onFetch = () => new Response("Hello, world");`;
+// Each server answers a POST with the processor time that it has used.
+const HANDLER = `export const onFetch = ({ request }) =>
+  request.method === "POST" ? Response.json(process.cpuUsage()) : new Response("Hello, world");`;
 const BARE = `
   const server = require("node:http").createServer((request, response) => {
     response.setHeader("content-type", "text/plain;charset=UTF-8");
-    response.end("Hello, world");
+    response.end(request.method === "POST" ? JSON.stringify(process.cpuUsage()) : "Hello, world");
   });
   server.listen(0, "127.0.0.1", () => console.log("http://127.0.0.1:" + server.address().port));`;
 
@@ -39,29 +41,43 @@ async function serve(...args: string[]): Promise<string> {
   throw new Error("A server did not start.");
 }
 
-function requestsPerSecond(url: string): number {
+async function cpuSeconds(url: string): Promise<number> {
+  const response = await fetch(url, { method: "POST", headers: { connection: "close" } });
+  const { user, system } = (await response.json()) as NodeJS.CpuUsage;
+  return (user + system) / 1e6;
+}
+
+/** Requests a second, by the clock and by the server's processor time, which other programs disturb less. */
+async function measure(url: string): Promise<{ clock: number; cpu: number }> {
+  const before = await cpuSeconds(url);
   const report = execFileSync("wrk", ["-t1", "-c32", `-d${seconds}s`, url], { encoding: "utf8" });
   if (/Non-2xx|Socket errors/.test(report)) throw new Error(`Requests failed:\n${report}`);
-  return Number(/Requests\/sec:\s+([\d.]+)/.exec(report)?.[1]);
+  const requests = Number(/(\d+) requests in/.exec(report)?.[1]);
+  const clock = Number(/Requests\/sec:\s+([\d.]+)/.exec(report)?.[1]);
+  return { clock, cpu: requests / ((await cpuSeconds(url)) - before) };
+}
+
+function summary(ratios: number[]): string {
+  const sorted = ratios.toSorted((a, b) => a - b).map((ratio) => ratio.toFixed(2));
+  return `median ${sorted[sorted.length >> 1]}, from ${sorted[0]} to ${sorted.at(-1)}`;
 }
 
 const root = mkdtempSync(join(tmpdir(), "waybill-bench-"));
 try {
   const urls = { bare: await serve("-e", BARE), waybill: await serve(await buildHello(root)) };
-  for (const url of Object.values(urls)) requestsPerSecond(url);
+  for (const url of Object.values(urls)) await measure(url);
 
-  const ratios: number[] = [];
+  const ratios = { clock: [] as number[], cpu: [] as number[] };
   for (let round = 0; round < rounds; round++) {
-    const rates = { bare: 0, waybill: 0 };
-    const order = round % 2 ? (["bare", "waybill"] as const) : (["waybill", "bare"] as const);
-    for (const name of order) rates[name] = requestsPerSecond(urls[name]);
-    ratios.push(rates.waybill / rates.bare);
-    console.log(`node:http ${rates.bare.toFixed(0)}/s, Waybill ${rates.waybill.toFixed(0)}/s`);
+    const early = round % 2 ? await measure(urls.bare) : undefined;
+    const waybill = await measure(urls.waybill);
+    const bare = early ?? (await measure(urls.bare));
+    ratios.clock.push(waybill.clock / bare.clock);
+    ratios.cpu.push(waybill.cpu / bare.cpu);
+    console.log(`node:http ${bare.clock.toFixed(0)}/s, Waybill ${waybill.clock.toFixed(0)}/s`);
   }
-  const sorted = ratios.sort((a, b) => a - b).map((ratio) => ratio.toFixed(2));
-  console.log(
-    `Ratio on Node ${process.versions.node}: median ${sorted[rounds >> 1]}, ${sorted[0]} to ${sorted.at(-1)}`,
-  );
+  console.log(`Waybill / node:http on Node ${process.versions.node}`);
+  console.log(`  by the clock:      ${summary(ratios.clock)}\n  by processor time: ${summary(ratios.cpu)}`);
 } finally {
   for (const child of children) child.kill();
   rmSync(root, { recursive: true });
