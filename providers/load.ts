@@ -5,11 +5,13 @@ import { compiledModule } from "../src/package-files.ts";
 import type { Json, VendorName } from "../src/plan/plan.ts";
 import type { VendorInfra } from "./infra.ts";
 import type { VendorOperations } from "./operations.ts";
+import type { VendorRehearsal } from "./rehearsal.ts";
 
 /** The modules of a vendor's folder that are loaded on demand, and what each exports. */
 interface VendorModules {
   "infra/index": { infra: VendorInfra };
   "infra/resources/index": Record<string, ManagedResource<Record<string, Json>, Record<string, Json>>>;
+  "rehearsal/index": { rehearsal: VendorRehearsal };
   operations: { operations: VendorOperations };
 }
 

@@ -1,4 +1,4 @@
-import type { StorePlan, Target } from "../src/plan/plan.ts";
+import { type Plan, type StorePlan, storesOf, type Target } from "../src/plan/plan.ts";
 import { vendors } from "./index.ts";
 import type { ResourceFacts, StoreBackend, TargetProfile, Vendor } from "./vendor.ts";
 
@@ -24,4 +24,13 @@ export function findBackend(store: Pick<StorePlan, "provider" | "kind" | "type">
 
 export function factsOf(resourceType: string): ResourceFacts | undefined {
   return vendors.find((vendor) => resourceType in vendor.resources)?.resources[resourceType];
+}
+
+/** The vendors that host a service or a store of `plan`. */
+export function vendorsOf(plan: Plan): Vendor[] {
+  const used = [
+    ...Object.values(plan.services).map(({ target }) => findTarget(target)?.vendor.name),
+    ...storesOf(plan).map(({ provider }) => provider),
+  ];
+  return vendors.filter(({ name }) => used.includes(name));
 }

@@ -1,4 +1,9 @@
+import type { BuildRequest } from "../src/bundle/artifact.ts";
+import type { ArtifactFile } from "../src/bundle/artifact-file.ts";
+import type { Report } from "../src/manifest/problems.ts";
 import type {
+  Json,
+  Plan,
   ServicePlan,
   StoreKind,
   StorePlan,
@@ -18,6 +23,23 @@ export interface Vendor {
   backends: StoreBackend[];
   /** By Pulumi type token. */
   resources: Record<string, ResourceFacts>;
+  /** Stand-in results of the provider functions that its components call, by token. */
+  functions?: Record<string, (args: Record<string, Json>) => Record<string, Json>>;
+  account?: AccountNeeds;
+  /** Checks the platform's limits, for a Plan that uses this vendor. Paths are the manifest's: `["services", key, "env"]`. */
+  check?(plan: Plan, report: Report, warn: (message: string) => void): void;
+}
+
+/** What a real deploy needs. The Graph, and so `diff` and the rehearsal, need none of it. */
+export interface AccountNeeds {
+  /** Keys of the vendor's settings block, each with the variables that stand for it and a value for the Graph. */
+  settings?: Record<string, { variables: string[]; standIn: string }>;
+  /** Environment variables. One complete set is enough, and the first is the one to suggest. */
+  credentials: string[][];
+  /** Whether there are credentials of another kind, such as a profile on disk. */
+  hasOtherCredentials?(env: Record<string, string | undefined>): boolean;
+  /** Where to get credentials. */
+  help: string;
 }
 
 /** An export of one of Waybill's own modules, named as in `providers/local/runtime/folder`. */
@@ -86,6 +108,18 @@ export interface BuildProfile {
   main: string;
   /** Further files of the artifact, by path. */
   extraFiles?(service: ServicePlan, stores: StorePlan[], stack: string): Promise<Record<string, string | Uint8Array>>;
+  /**
+   * The last step, once the build id is in the bundle: checks sizes, and gives the artifact's final files, such as an
+   * archive. It must be reproducible. `folder` holds the previous build, if any.
+   */
+  finish?(build: FinishedBuild, request: BuildRequest): Promise<Pick<FinishedBuild, "files" | "warnings">>;
+}
+
+export interface FinishedBuild {
+  buildId: string;
+  files: ArtifactFile[];
+  warnings: string[];
+  folder: string;
 }
 
 export interface ResourceFacts {
@@ -93,4 +127,11 @@ export interface ResourceFacts {
   holdsData?: boolean;
   /** The inputs that cannot change in place. */
   replaceOn: string[];
+  /**
+   * Stand-ins for the outputs that the vendor computes, `id` among them, in the vendor's own shapes. `unique` is 64
+   * hex digits that change only when the resource is replaced. A host name must be one that the rehearsal serves.
+   */
+  computed?(inputs: Record<string, Json>, unique: string): Record<string, Json>;
+  /** The computed outputs that are secret. */
+  secretOutputs?: string[];
 }

@@ -6,6 +6,8 @@ export interface ProjectPaths {
   root: string;
   /** Holds the manifest. Paths in a Plan are relative to it. */
   appDir: string;
+  /** The working folder of vendors' plugins. Default: the folder of the program that Pulumi.yaml names. */
+  pluginDir?: string;
 }
 
 export interface BuildRequest {

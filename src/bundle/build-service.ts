@@ -55,16 +55,18 @@ export async function buildForProfile(given: BuildRequest, profile: TargetProfil
   const server = await bundleServer(facts, folder, [imported.plugin]);
   const extras = Object.entries((await profile.build.extraFiles?.(service, stores, stack.stack)) ?? {});
 
-  const { buildId, files } = stampBuildId(
+  const stamped = stampBuildId(
     [...server.files, ...published, ...extras.map(([path, content]) => generatedFile(path, content))],
     profile.build.main,
   );
+  const built = { ...stamped, folder, warnings: [...server.warnings, ...copied.warnings] };
+  const { files, warnings } = (await profile.build.finish?.(built, request)) ?? built;
   await writeArtifact(folder, files);
   return {
     service: service.key,
-    buildId,
+    buildId: stamped.buildId,
     directory,
-    files: files.map(({ path, size, sha256 }) => ({ path, size, sha256 })),
-    warnings: [...server.warnings, ...copied.warnings],
+    files: sortedByPath(files).map(({ path, size, sha256 }) => ({ path, size, sha256 })),
+    warnings,
   };
 }

@@ -1,15 +1,16 @@
 import { existsSync } from "node:fs";
 import { relative } from "node:path";
 import { loadVendorModule } from "../../providers/load.ts";
-import { targetOf } from "../../providers/lookup.ts";
+import { vendorsOf } from "../../providers/lookup.ts";
 import type { Check } from "../../providers/operations.ts";
+import { missingAccountDetails } from "../engine/accounts.ts";
 import { findEngine, versionOf } from "../engine/install/find-engine.ts";
 import { ENGINE_VERSION } from "../engine/install/version.ts";
 import { hasOwnPassphrase, passphraseFile } from "../engine/private-files.ts";
 import { checkProjectName, readProjectFile, stackConfigFile } from "../engine/project-file.ts";
 import { listSecrets } from "../engine/secrets.ts";
 import { isWaybillError } from "../errors.ts";
-import { secretsOf, storesOf } from "../plan/plan.ts";
+import { secretsOf } from "../plan/plan.ts";
 import type { CommonOptions } from "./program.ts";
 import { type Project, planProject } from "./project.ts";
 import { paint, print, printJson } from "./terminal.ts";
@@ -45,13 +46,10 @@ async function projectChecks(options: CommonOptions): Promise<Check[]> {
   const project = planProject(options);
   const { plan, paths } = project;
   checkProjectName(plan.project, readProjectFile(paths.root)?.name ?? plan.project);
-  const vendors = new Set([
-    ...Object.values(plan.services).map(({ target }) => targetOf(target).vendor.name),
-    ...storesOf(plan).flatMap(({ provider }) => provider ?? []),
-  ]);
-  const ofVendors = [...vendors].map(
-    (vendor) => loadVendorModule(vendor, "operations")?.operations.checks?.(plan, paths.root) ?? [],
+  const ofVendors = vendorsOf(plan).map(
+    ({ name }) => loadVendorModule(name, "operations")?.operations.checks?.(plan, paths.root) ?? [],
   );
+  const accountProblems = missingAccountDetails(plan, paths.root);
   return [
     {
       name: "manifest",
@@ -60,6 +58,7 @@ async function projectChecks(options: CommonOptions): Promise<Check[]> {
     },
     passphraseCheck(project),
     secretsCheck(project),
+    { name: "credentials", ok: accountProblems.length === 0, detail: accountProblems.join("\n") || "none is missing" },
     ...(await Promise.all(ofVendors)).flat(),
   ];
 }

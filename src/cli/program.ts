@@ -93,6 +93,11 @@ export function createProgram(): Command {
     .option("-n, --lines <count>", "how many past lines to show", count, 100)
     .action(async (service, options) => (await import("./logs.ts")).logs(service, options));
 
+  command(program, "graph", "show the resources that the stack declares", "Needs no engine, state or credentials.")
+    .addOption(new Option("--format <format>", "how to print them").choices(["mermaid", "json"]).default("mermaid"))
+    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .action(async (options) => (await import("./graph.ts")).graph(options));
+
   command(program, "doctor", "check that this machine can deploy the stack", "Installs and changes nothing.")
     .addOption(json("the checks"))
     .action(async (options) => (await import("./doctor.ts")).doctor(options));

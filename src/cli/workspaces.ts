@@ -1,3 +1,4 @@
+import { checkAccounts } from "../engine/accounts.ts";
 import type { Deployment } from "../engine/deploy.ts";
 import { locateProject } from "../engine/locate-project.ts";
 import { PROJECT_FILE, readProjectFile } from "../engine/project-file.ts";
@@ -22,6 +23,7 @@ export function deployedWorkspace({ stack, manifest }: CommonOptions): Promise<W
 export async function prepareDeployment(options: CommonOptions): Promise<Deployment> {
   const project = planProject(options);
   const { plan, paths } = project;
+  checkAccounts(plan, paths.root);
   const { buildProject } = await import("./build.ts");
   // Build errors come before a first run's wait for the engine. The SDK loads while esbuild works.
   const [artifacts, { App }] = await Promise.all([buildProject(project), import("../../stacks/components/app.ts")]);

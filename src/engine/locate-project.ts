@@ -17,7 +17,8 @@ export function locateProject(start: string, given?: string): ProjectLocation {
   return { root, appDir, manifestFile };
 }
 
-function manifestAt(path: string): string {
+/** `path` is the manifest or its folder. */
+export function manifestAt(path: string): string {
   const file = statSync(path, { throwIfNoEntry: false });
   const manifest = file?.isDirectory() ? findManifest(path) : file && path;
   if (manifest) return manifest;

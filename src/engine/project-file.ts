@@ -41,6 +41,12 @@ export function stackConfigFile(root: string, stack: string): string {
   return join(root, readProjectFile(root)?.stackConfigDir ?? "", `Pulumi.${stack}.yaml`);
 }
 
+/** A stack's config as it is stored, by `<namespace>:<key>`. */
+export function readStackConfig(root: string, stack: string): Record<string, { secure?: string } | null> {
+  const file = stackConfigFile(root, stack);
+  return (existsSync(file) && parse(readFileSync(file, "utf8"))?.config) || {};
+}
+
 /** State is kept under the project's name, so deploying under another would start again with empty stores. */
 export function checkProjectName(manifestName: string, projectName: string): void {
   if (manifestName === projectName) return;

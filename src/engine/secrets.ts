@@ -1,6 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
-import { parse } from "yaml";
-import { stackConfigFile } from "./project-file.ts";
+import { readStackConfig } from "./project-file.ts";
 import { runEngine } from "./run-engine.ts";
 import { creatingStack } from "./stack.ts";
 import type { Workspace } from "./workspace.ts";
@@ -14,10 +12,7 @@ export async function setSecret(workspace: Workspace, name: string, value: strin
 
 /** Names are stored in clear, so this needs neither the engine nor the passphrase. */
 export function listSecrets(root: string, stack: string): string[] {
-  const file = stackConfigFile(root, stack);
-  if (!existsSync(file)) return [];
-  const stored: { config?: Record<string, { secure?: string } | null> } | null = parse(readFileSync(file, "utf8"));
-  return Object.entries(stored?.config ?? {})
+  return Object.entries(readStackConfig(root, stack))
     .flatMap(([key, value]) => (value?.secure ? key.slice(key.indexOf(":") + 1) : []))
     .sort();
 }

@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import { findTarget } from "../../providers/lookup.ts";
+import { findTarget, vendorsOf } from "../../providers/lookup.ts";
 import { literalLogging, literalService, literalStack, literalStores } from "../../schema/literal.ts";
 import type { Manifest } from "../../schema/manifest.ts";
 import { type Condition, listOf } from "../../schema/values.ts";
@@ -134,7 +134,7 @@ export function buildPlan(manifest: Manifest, stackKey: string | undefined, eval
   const ofKind = (kind: StoreKind): Record<string, StorePlan> =>
     sortedRecord(placed.filter(({ store }) => store.kind === kind).map(({ store }) => [store.key, store]));
   const unused = placed.filter(({ store }) => !services.some(({ uses }) => Object.hasOwn(uses, store.key)));
-  return {
+  const plan: Plan = {
     ...stack,
     services: sortedRecord(services.map((service) => [service.key, service])),
     caches: ofKind("cache"),
@@ -143,4 +143,6 @@ export function buildPlan(manifest: Manifest, stackKey: string | undefined, eval
     logging: loggingPlan(logging.settings ?? {}, surroundings, reportUnder(["logging"], report)),
     warnings: unused.map(({ store }) => `No service uses the ${store.kind} "${store.key}".`).sort(),
   };
+  for (const vendor of vendorsOf(plan)) vendor.check?.(plan, report, (warning) => plan.warnings.push(warning));
+  return plan;
 }

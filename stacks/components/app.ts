@@ -1,11 +1,11 @@
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { ComponentResource, type ComponentResourceOptions, getStack, type Input, log } from "@pulumi/pulumi";
 import type { Artifact, ProjectPaths } from "../../src/bundle/artifact.ts";
 import { buildRequests } from "../../src/bundle/build-request.ts";
+import { manifestAt } from "../../src/engine/locate-project.ts";
 import { COMPONENT_TYPES, componentName } from "../../src/engine/owner.ts";
-import { loadManifest } from "../../src/manifest/load.ts";
+import { loadPlan } from "../../src/plan/load-plan.ts";
 import { type Json, type Plan, type StorePlan, secretsOf } from "../../src/plan/plan.ts";
-import { resolvePlan } from "../../src/plan/resolve.ts";
 import { resolveSecrets } from "./secrets.ts";
 import { Service } from "./service.ts";
 import { projectRoot } from "./setting.ts";
@@ -31,10 +31,10 @@ type StoreClass<Store> = new (name: string, args: PlannedStore, options: Compone
 
 export function planApp({ manifest = ".", stack = getStack(), secrets }: AppArgs): PlannedApp {
   const root = projectRoot();
-  const loaded = loadManifest(resolve(root, manifest));
-  const plan = resolvePlan(loaded, stack);
+  const file = manifestAt(resolve(root, manifest));
+  const plan = loadPlan(file, stack);
   for (const warning of plan.warnings) void log.warn(warning);
-  return { plan, paths: { root, appDir: loaded.dir }, secrets };
+  return { plan, paths: { root, appDir: dirname(file) }, secrets };
 }
 
 /**

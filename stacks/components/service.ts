@@ -110,8 +110,8 @@ export class Service extends ComponentResource {
     const { stack, paths, service } = request;
     const artifact = output(planned.artifact ?? build(request));
     const bindings = bindingsOf(planned, name, this);
-    const declare = infraOf(targetOf(service.target).vendor.name, "service");
-    this.#provisioned = declare({ stack, paths, name, parent: this, service, artifact, env, secrets, bindings });
+    const infra = infraOf(targetOf(service.target).vendor.name);
+    this.#provisioned = infra.service({ stack, paths, name, parent: this, service, artifact, env, secrets, bindings });
 
     this.plan = service;
     this.url = this.#provisioned.url;

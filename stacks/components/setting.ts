@@ -3,6 +3,7 @@ import { getProject, getRootDirectory, getStack, type Input } from "@pulumi/pulu
 import type { VendorInfra } from "../../providers/infra.ts";
 import { loadVendorModule } from "../../providers/load.ts";
 import type { ProjectPaths } from "../../src/bundle/artifact.ts";
+import { withAccountSettings } from "../../src/engine/accounts.ts";
 import type { StackPlan, Target, VendorName, VendorSettings } from "../../src/plan/plan.ts";
 
 /** What a manifest says once per stack, for a component that is used without one. */
@@ -39,11 +40,18 @@ export function plannable(input: Input<string> | undefined, standIn: string): st
   return input === undefined || typeof input === "string" ? input : standIn;
 }
 
-export function infraOf<Part extends keyof VendorInfra>(
-  vendor: VendorName,
-  part: Part,
-): NonNullable<VendorInfra[Part]> {
-  const declare = loadVendorModule(vendor, "infra/index")?.infra[part];
-  if (!declare) throw new Error(`The vendor "${vendor}" declares no ${part}s.`);
-  return declare;
+/** Has `vendor` declare the children of a store or service, with its settings filled in from the environment. */
+export function infraOf(vendor: VendorName): Required<VendorInfra> {
+  const infra = loadVendorModule(vendor, "infra/index")?.infra;
+  const complete = <Request extends Setting>(request: Request): Request => ({
+    ...request,
+    stack: withAccountSettings(request.stack, vendor),
+  });
+  const missing = (part: string): never => {
+    throw new Error(`The vendor "${vendor}" declares no ${part}.`);
+  };
+  return {
+    store: (request) => infra?.store?.(complete(request)) ?? missing("stores"),
+    service: (request) => infra?.service?.(complete(request)) ?? missing("services"),
+  };
 }

@@ -62,7 +62,7 @@ export abstract class Store extends ComponentResource {
     const inputs = { existing: store.existing && given.existing, url, region: given.region ?? store.region };
     const dataOptions = { parent: this, protect: options?.protect ?? !stack.ephemeral };
     this.#provisioned = store.provider
-      ? infraOf(store.provider, "store")({ stack, paths, name: resourceName, parent: this, store, inputs, dataOptions })
+      ? infraOf(store.provider).store({ stack, paths, name: resourceName, parent: this, store, inputs, dataOptions })
       : NOTHING_TO_PROVISION;
 
     this.plan = store;

@@ -1,0 +1,17 @@
+import { realpathSync, statSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import type { ProjectPaths } from "../bundle/artifact.ts";
+import { readProjectFile } from "./project-file.ts";
+
+function programFolder(root: string): string {
+  const main = resolve(root, readProjectFile(root)?.main ?? ".");
+  return statSync(main, { throwIfNoEntry: false })?.isFile() ? dirname(main) : main;
+}
+
+/**
+ * A file of the project, as a vendor's plugin must be told it. The engine starts plugins in the program's folder. An
+ * absolute path would show as a change on every other machine.
+ */
+export function pathForPlugin({ root, pluginDir }: ProjectPaths, path: string): string {
+  return relative(realpathSync(pluginDir ?? programFolder(root)), join(realpathSync(root), path));
+}

@@ -1,0 +1,124 @@
+// Stands in for any vendor's Pulumi plugin, whose binaries the tests cannot download. It knows computed outputs and
+// replacements from the vendor's folder, and refusals from test/providers/<vendor>/stand-in.ts. The account is a file.
+import { existsSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import pluginProto from "@pulumi/pulumi/proto/plugin_pb.js";
+import providerService from "@pulumi/pulumi/proto/provider_grpc_pb.js";
+import proto from "@pulumi/pulumi/proto/provider_pb.js";
+import emptyProto from "google-protobuf/google/protobuf/empty_pb.js";
+import { factsOf } from "../../../dist/providers/lookup.js";
+import { standInOutputs, standInResult } from "../../../dist/src/engine/graph/stand-ins.js";
+import { serveGrpc, unary } from "../../../dist/src/engine/grpc-server.js";
+import { fromStruct, knownValues, toStruct } from "../../../dist/src/engine/plugin/properties.js";
+import { changeAccount, readAccount, type StandInRules } from "./account.ts";
+
+const [vendor, file] = [process.argv[2], process.env.STAND_IN_ACCOUNT as string];
+const rulesFile = new URL(`../../providers/${vendor}/stand-in.ts`, import.meta.url);
+const rules: StandInRules = existsSync(rulesFile) ? (await import(rulesFile.href)).rules : {};
+
+const typeOf = (request) => request.getUrn().split("::")[2].split("$").at(-1);
+const isIt = (request) => (object) => object.type === typeOf(request) && object.id === request.getId();
+
+function stateOf(request, inputs) {
+  const { id, ...state } = standInOutputs(request.getUrn(), typeOf(request), inputs);
+  return { id, state, object: { type: typeOf(request), id, values: knownValues(state) } };
+}
+
+function diff(request) {
+  const [olds, news] = [fromStruct(request.getOldInputs()), fromStruct(request.getNews())];
+  const changed = Object.keys({ ...olds, ...news }).filter((key) => !isDeepStrictEqual(olds[key], news[key]));
+  const { DIFF_SOME, DIFF_NONE } = proto.DiffResponse.DiffChanges;
+  const replaces = changed.filter((key) => factsOf(typeOf(request)).replaceOn.includes(key));
+  return new proto.DiffResponse()
+    .setChanges(changed.length > 0 ? DIFF_SOME : DIFF_NONE)
+    .setDiffsList(changed)
+    .setReplacesList(replaces);
+}
+
+async function create(request) {
+  if (request.getPreview()) return new proto.CreateResponse().setProperties(request.getProperties());
+  const { id, state, object } = stateOf(request, fromStruct(request.getProperties()));
+  await changeAccount(file, async (account) => {
+    const rule = rules[object.type];
+    const nameOf = ({ values }) => JSON.stringify(rule?.uniqueBy?.map((key) => values[key]));
+    if (
+      rule?.uniqueBy &&
+      account.objects.some((other) => other.type === object.type && nameOf(other) === nameOf(object))
+    ) {
+      throw new Error(`${object.type} ${nameOf(object)} already exists`);
+    }
+    await rule?.accept?.(object, account);
+    account.objects = [...account.objects.filter((other) => other.type !== object.type || other.id !== id), object];
+    account.calls.push(`create ${object.type}`);
+  });
+  return new proto.CreateResponse().setId(id).setProperties(toStruct(state));
+}
+
+async function update(request) {
+  const inputs = fromStruct(request.getNews());
+  if (request.getPreview()) {
+    const kept = Object.entries(fromStruct(request.getOlds())).filter(
+      ([key]) => !(key in fromStruct(request.getOldInputs())),
+    );
+    return new proto.UpdateResponse().setProperties(toStruct({ ...Object.fromEntries(kept), ...inputs }));
+  }
+  const { state, object } = stateOf(request, inputs);
+  await changeAccount(file, async (account) => {
+    const stored = account.objects.find(isIt(request));
+    if (!stored) throw new Error(`${object.type} ${request.getId()} was not found`);
+    await rules[object.type]?.accept?.(object, account);
+    stored.values = object.values;
+    account.calls.push(`update ${object.type}`);
+  });
+  return new proto.UpdateResponse().setProperties(toStruct(state));
+}
+
+function read(request) {
+  const object = readAccount(file).objects.find(isIt(request));
+  if (!object) return new proto.ReadResponse();
+  const [state, inputs] = [fromStruct(request.getProperties()), fromStruct(request.getInputs())];
+  const before = knownValues(state);
+  const drifted = Object.entries(object.values).filter(([key, value]) => !isDeepStrictEqual(before[key], value));
+  const isImport = Object.keys(state).length === 0;
+  return new proto.ReadResponse()
+    .setId(object.id)
+    .setProperties(toStruct({ ...state, ...Object.fromEntries(drifted) }))
+    .setInputs(toStruct({ ...inputs, ...Object.fromEntries(drifted.filter(([key]) => isImport || key in inputs)) }));
+}
+
+async function remove(request) {
+  await changeAccount(file, async (account) => {
+    const object = account.objects.find(isIt(request));
+    if (object) await rules[object.type]?.release?.(object, account);
+    account.objects = account.objects.filter((other) => other !== object);
+    account.calls.push(`delete ${typeOf(request)}`);
+  });
+  return new emptyProto.Empty();
+}
+
+const { port } = await serveGrpc([
+  [
+    providerService.ResourceProviderService,
+    {
+      getPluginInfo: unary(() => new pluginProto.PluginInfo()),
+      configure: unary(() => new proto.ConfigureResponse().setAcceptsecrets(true).setSupportspreview(true)),
+      cancel: unary(() => new emptyProto.Empty()),
+      check: unary((request) => {
+        if (!factsOf(typeOf(request))) throw new Error(`unrecognized resource type ${typeOf(request)}`);
+        return new proto.CheckResponse().setInputs(request.getNews());
+      }),
+      invoke: unary((request) =>
+        new proto.InvokeResponse().setReturn(toStruct(standInResult(request.getTok(), fromStruct(request.getArgs())))),
+      ),
+      diff: unary(diff),
+      create: unary(create),
+      update: unary(update),
+      read: unary(read),
+      delete: unary(remove),
+    },
+  ],
+]);
+console.log(port);
+
+const enginePid = process.ppid;
+setInterval(() => process.ppid === enginePid || process.exit(1), 250);
