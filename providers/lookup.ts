@@ -1,5 +1,6 @@
-import { type Plan, type StorePlan, storesOf, type Target } from "../src/plan/plan.ts";
+import { type Plan, type ServicePlan, type StorePlan, storesOf, type Target } from "../src/plan/plan.ts";
 import { vendors } from "./index.ts";
+import { sharedResources } from "./shared/resource-facts.ts";
 import type { ResourceFacts, StoreBackend, TargetProfile, Vendor } from "./vendor.ts";
 
 export function findTarget(name: Target): { vendor: Vendor; profile: TargetProfile } | undefined {
@@ -17,13 +18,20 @@ export function targetOf(name: Target): { vendor: Vendor; profile: TargetProfile
   return found;
 }
 
+/** The profile of a service's target, with the `build` of the service's runtime. */
+export function profileOf({ target, runtime }: Pick<ServicePlan, "target" | "runtime">): TargetProfile {
+  const { profile } = targetOf(target);
+  return runtime === "edge" && profile.edge ? { ...profile, build: profile.edge } : profile;
+}
+
 export function findBackend(store: Pick<StorePlan, "provider" | "kind" | "type">): StoreBackend | undefined {
   const vendor = vendors.find(({ name }) => name === store.provider);
   return vendor?.backends.find(({ kind, type }) => kind === store.kind && type === store.type);
 }
 
 export function factsOf(resourceType: string): ResourceFacts | undefined {
-  return vendors.find((vendor) => resourceType in vendor.resources)?.resources[resourceType];
+  const resources = vendors.find((vendor) => resourceType in vendor.resources)?.resources ?? sharedResources;
+  return resources[resourceType];
 }
 
 /** The vendors that host a service or a store of `plan`. */

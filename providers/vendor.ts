@@ -66,6 +66,8 @@ export interface TargetProfile {
   /** The driver of `memory` caches. */
   memoryCache: ModuleRef;
   build: BuildProfile;
+  /** Takes the place of `build` for a service with `runtime: edge`. Without it, that option is refused. */
+  edge?: BuildProfile;
 }
 
 export interface StoreBackend {

@@ -50,6 +50,7 @@ export function serviceSchema<Extra>(leaf: Leaf<Extra>) {
   return z.strictObject({
     entry: oneOrMore(filled).describe("The handler's file, or a list: the first handler that answers wins."),
     target: optional(leaf(target), "Where this service runs. Default: the stack's target."),
+    runtime: optional(leaf(z.enum(["edge"])), "vercel and netlify: run on the edge runtime. Default: Node."),
     uses: z
       .union([z.array(cacheKey), z.record(cacheKey, z.enum(["read", "write"]).nullable())])
       .optional()

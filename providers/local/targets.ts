@@ -14,7 +14,7 @@ export const nodeTarget: TargetProfile = {
     adapter: { module: "providers/local/runtime/node/adapter", export: "serve" },
     prelude: "providers/local/runtime/node/prelude",
     assetReader: { module: "providers/local/runtime/asset-files", export: "readAsset" },
-    serviceCaller: { module: "providers/local/runtime/service-caller", export: "callService" },
+    serviceCaller: { module: "src/runtime/call-service", export: "callService" },
     platform: "node",
     syntax: "node20",
     conditions: ["node"],

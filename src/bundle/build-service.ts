@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { targetOf } from "../../providers/lookup.ts";
+import { profileOf } from "../../providers/lookup.ts";
 import type { TargetProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
 import type { Artifact, BuildRequest } from "./artifact.ts";
@@ -33,7 +33,7 @@ function checkService({ paths, service }: BuildRequest): void {
 
 /** Bundles one service, and puts its artifact in `.waybill/build/<stack>/<service>`. */
 export function buildService(request: BuildRequest): Promise<Artifact> {
-  return buildForProfile(request, targetOf(request.service.target).profile);
+  return buildForProfile(request, profileOf(request.service));
 }
 
 export async function buildForProfile(given: BuildRequest, profile: TargetProfile): Promise<Artifact> {

@@ -65,6 +65,8 @@ export type Expressions = Record<string, string>;
 export interface ServicePlan {
   key: string;
   target: Target;
+  /** Absent for the target's usual runtime. */
+  runtime?: "edge";
   physicalName: string;
   entry: string[];
   /** Access by store key. */

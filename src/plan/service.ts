@@ -16,6 +16,7 @@ export type LiteralService = z.output<typeof literalService>;
 
 export const DEFAULT_HTTP_CACHE = "http";
 const SOCKET_OPTIONS = ["port", "host", "workers"] as const;
+const NO_EDGE = "It has one runtime. Set it only in the stacks whose target has an edge runtime too.";
 
 const sortedSet = (values: string[] | null | undefined): string[] => [...new Set(values)].sort();
 
@@ -30,6 +31,7 @@ function refuseInapplicable(settings: LiteralService, profile: TargetProfile, re
     ...noSocket.map(
       (option) => [option, "The platform does the listening. Set it only in the stacks that take it."] as const,
     ),
+    ...(profile.edge ? [] : [["runtime", NO_EDGE] as const]),
     ...presentEntries(profile.refuses),
   ]);
   for (const [option, value] of presentEntries<unknown>(settings)) {
@@ -128,6 +130,7 @@ export function servicePlan(
   return defined({
     key,
     target,
+    runtime: settings.runtime ?? undefined,
     physicalName: physicalName({ ...stack, kind: "service", key }, profile?.names ?? { maxLength: 63 }),
     entry: listOf(settings.entry).map((entry, index) => existingPath(entry, "file", ["entry", index], context)),
     uses: sortedRecord<Access>(Array.isArray(uses) ? uses.map((store) => [store, "write"]) : presentEntries(uses)),

@@ -6,6 +6,7 @@ import emptyProto from "google-protobuf/google/protobuf/empty_pb.js";
 import { vendors } from "../../../providers/index.ts";
 import { loadVendorModule } from "../../../providers/load.ts";
 import { factsOf } from "../../../providers/lookup.ts";
+import { sharedManagedResources } from "../../../providers/shared/infra/resources.ts";
 import { WaybillError } from "../../errors.ts";
 import { type GrpcService, unary } from "../grpc-server.ts";
 import type { ManagedResource, PluginContext } from "./managed-resource.ts";
@@ -22,7 +23,9 @@ export interface PluginHost {
 function resourceOf(type: string): Resource {
   const [, vendorName, name = ""] = type.split(":");
   const vendor = vendors.find((candidate) => candidate.name === vendorName);
-  const resource = vendor && loadVendorModule(vendor.name, "infra/resources/index")?.[name];
+  const resource = vendor
+    ? loadVendorModule(vendor.name, "infra/resources/index")?.[name]
+    : sharedManagedResources[type];
   if (resource) return resource;
   throw new WaybillError(`This version of Waybill does not know the resource type ${type}.`, "Upgrade Waybill.");
 }

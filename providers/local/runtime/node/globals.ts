@@ -1,4 +1,4 @@
-import { CONNECTION_HEADERS } from "../call-headers.ts";
+import { CONNECTION_HEADERS } from "../../../../src/runtime/call-headers.ts";
 import { LazyRequest } from "./lazy-request.ts";
 import { LazyResponse } from "./lazy-response.ts";
 import { NativeRequest, NativeResponse, nativeFetch } from "./native.ts";

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { TOKEN_HEADER, URL_HEADER } from "../call-headers.ts";
+import { TOKEN_HEADER, URL_HEADER } from "../../../../src/runtime/call-headers.ts";
 import { copyHeaders, headersFrom, NativeRequest, standIn } from "./native.ts";
 import type { RequestBody } from "./request-body.ts";
 

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { App, Invocation } from "../../../../src/runtime/app.ts";
-import { TOKEN_HEADER, URL_HEADER } from "../call-headers.ts";
+import { TOKEN_HEADER, URL_HEADER } from "../../../../src/runtime/call-headers.ts";
 import type { WorkerSettings } from "../supervisor/protocol.ts";
 import { LazyRequest } from "./lazy-request.ts";
 import { RequestBody } from "./request-body.ts";
