@@ -43,6 +43,10 @@ export function sendRelease(record: RunRecord, release: Release): Promise<Contro
   return ask(record, { version: PROTOCOL_VERSION, type: "release", release }, timeoutMs);
 }
 
+export function fireSchedule(record: RunRecord, cron: string): Promise<ControlReply> {
+  return ask(record, { version: PROTOCOL_VERSION, type: "fire", cron }, ANSWER_TIMEOUT_MS);
+}
+
 export async function stopSupervisor(record: RunRecord | undefined): Promise<void> {
   if (!record) return;
   await stopProcess(record, "SIGTERM", DRAIN_TIMEOUT_MS + 5_000);

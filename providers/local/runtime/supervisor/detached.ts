@@ -32,6 +32,7 @@ async function answer(line: string): Promise<ControlReply> {
     const request: ControlRequest = JSON.parse(line);
     if (request.version !== PROTOCOL_VERSION) throw new Error(`This supervisor speaks version ${PROTOCOL_VERSION}.`);
     if (request.type === "release") await supervisor.deploy(request.release);
+    if (request.type === "fire") supervisor.fire({ cron: request.cron, scheduledTime: Date.now() });
     return { status: supervisor.status() };
   } catch (error) {
     // A JSON error quotes its input, which holds secrets.

@@ -75,6 +75,11 @@ export interface Status {
   serving?: { releaseId: string; cwd: string; address: Address; workers: number[] };
 }
 
-export type ControlRequest = { version: number } & ({ type: "status" } | { type: "release"; release: Release });
+export type ControlRequest = { version: number } & (
+  | { type: "status" }
+  | { type: "release"; release: Release }
+  /** Starts a run of one of the release's schedules, ahead of its time. */
+  | { type: "fire"; cron: string }
+);
 
 export type ControlReply = { status: Status; error?: string };

@@ -16,7 +16,7 @@ export class Supervisor {
   readonly #waitingSockets = new Map<Socket, NodeJS.Timeout>();
   /** By pattern, so that a long outage is followed by one run of each. */
   readonly #waitingRuns = new Map<string, ScheduledEvent>();
-  readonly #setSchedules = scheduler((event) => this.#fire(event));
+  readonly #setSchedules = scheduler((event) => this.fire(event));
   #current: { pool: WorkerPool; listener: Listener } | undefined;
   #lastChange: Promise<unknown> = Promise.resolve();
   #stopped = false;
@@ -138,7 +138,7 @@ export class Supervisor {
     socket.resume().end(UNAVAILABLE);
   }
 
-  #fire(event: ScheduledEvent): void {
+  fire(event: ScheduledEvent): void {
     const worker = this.#current?.pool.next();
     if (worker) worker.send({ type: "schedule", ...event });
     else this.#waitingRuns.set(event.cron, event);
@@ -152,7 +152,7 @@ export class Supervisor {
       this.#dispatch(socket);
     }
     for (const event of this.#waitingRuns.values()) {
-      if (pool.release.cron.includes(event.cron)) this.#fire(event);
+      if (pool.release.cron.includes(event.cron)) this.fire(event);
     }
     this.#waitingRuns.clear();
   }

@@ -1,0 +1,3 @@
+import { named } from "./imported.js";
+
+document.title = named;

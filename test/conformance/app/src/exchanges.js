@@ -1,0 +1,17 @@
+const GZIP = "H4sIAAAAAAAAA0tJTc5PSU1RyM9LTgUA41mHRQwAAAA=";
+
+/** The request's body, with the rest of what arrived in a header. */
+export async function echo(request) {
+  const { method, url, headers } = request;
+  const seen = { method, url, sample: headers.get("x-sample"), cookie: headers.get("cookie") };
+  const body = ["GET", "HEAD"].includes(method) ? "no body" : await request.arrayBuffer();
+  return new Response(body, {
+    headers: { "x-seen": JSON.stringify(seen), "content-type": headers.get("content-type") ?? "text/plain" },
+  });
+}
+
+export function gzipped() {
+  const bytes = Uint8Array.from(atob(GZIP), (character) => character.charCodeAt(0));
+  // Without `encodeBody`, workerd takes the header as a request to compress.
+  return new Response(bytes, { encodeBody: "manual", headers: { "content-encoding": "gzip" } });
+}

@@ -1,0 +1,2 @@
+export default "the default export";
+export const named = "a named export";

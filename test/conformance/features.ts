@@ -1,0 +1,30 @@
+import { assets, headers } from "./cases/assets.ts";
+import { kv, memory, redis } from "./cases/caches.ts";
+import { cron, handlers, scope, waitUntil } from "./cases/handlers.ts";
+import { calls, faults, http, streaming } from "./cases/http.ts";
+import { bundle, settings } from "./cases/settings.ts";
+import { access, directories, postgres, sqlite } from "./cases/stores.ts";
+import type { Feature } from "./client.ts";
+
+/** In the order of the table of targets. */
+export const features: Record<string, Feature> = {
+  handlers,
+  http,
+  faults,
+  streaming,
+  waitUntil,
+  cron,
+  calls,
+  scope,
+  settings,
+  bundle,
+  assets,
+  headers,
+  kv,
+  redis,
+  memory,
+  directories,
+  sqlite,
+  postgres,
+  access,
+};
