@@ -1,0 +1,42 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import type { Vendor } from "../vendor.ts";
+import { awsFunctions, awsResources } from "./resource-facts.ts";
+
+function hasProfile(env: Record<string, string | undefined>): boolean {
+  const folder = join(env.HOME ?? homedir(), ".aws");
+  const files = [
+    env.AWS_SHARED_CREDENTIALS_FILE ?? join(folder, "credentials"),
+    env.AWS_CONFIG_FILE ?? join(folder, "config"),
+  ];
+  return files.some((file) => existsSync(file));
+}
+
+export const aws: Vendor = {
+  name: "aws",
+  targets: [],
+  backends: [
+    {
+      kind: "directory",
+      type: "files",
+      names: { maxLength: 63 },
+      takes: ["existing", "region"],
+      driver: () => ({ module: "providers/aws/runtime/s3-directory", export: "s3Directory" }),
+    },
+  ],
+  resources: awsResources,
+  functions: awsFunctions,
+  account: {
+    settings: { region: { variables: ["AWS_REGION", "AWS_DEFAULT_REGION"], standIn: "us-east-1" } },
+    credentials: [
+      ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"],
+      ["AWS_PROFILE"],
+      ["AWS_ROLE_ARN", "AWS_WEB_IDENTITY_TOKEN_FILE"],
+      ["AWS_CONTAINER_CREDENTIALS_RELATIVE_URI"],
+      ["AWS_CONTAINER_CREDENTIALS_FULL_URI"],
+    ],
+    hasOtherCredentials: hasProfile,
+    help: "Or sign in with `aws configure sso`, and set AWS_PROFILE.",
+  },
+};

@@ -1,0 +1,23 @@
+import { type Input, jsonStringify, type Output } from "@pulumi/pulumi";
+import type { Json } from "../../../src/plan/plan.ts";
+import type { Grant } from "../../infra.ts";
+
+const STATEMENT = "aws:policy-statement";
+
+export function allow(actions: string[], resource: Input<string>, condition?: Json): Grant {
+  return {
+    type: STATEMENT,
+    value: {
+      Effect: "Allow",
+      Action: actions.toSorted(),
+      Resource: resource,
+      ...(condition && { Condition: condition }),
+    },
+  };
+}
+
+/** An IAM policy of the grants that are AWS's. */
+export function policyOf(grants: Grant[]): Output<string> {
+  const statements = grants.filter(({ type }) => type === STATEMENT).map(({ value }) => value);
+  return jsonStringify({ Version: "2012-10-17", Statement: statements });
+}

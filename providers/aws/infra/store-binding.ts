@@ -1,0 +1,39 @@
+import { type Input, type Resource, secret } from "@pulumi/pulumi";
+import { physicalName } from "../../../src/plan/physical-name.ts";
+import type { Binding, Consumer, Grant, StoreRequest } from "../../infra.ts";
+import { policyOf } from "./policy.ts";
+import type { Sdk } from "./sdk.ts";
+
+interface Reach {
+  descriptor: Binding["descriptor"];
+  host: Input<string>;
+  statements: Grant[];
+  resources: Record<string, Resource>;
+}
+
+/** A function's role takes the statements. A service on any other platform gets a key that allows only those. */
+export function bindStore({ stack, store }: StoreRequest, sdk: Sdk, consumer: Consumer, reach: Reach): Binding {
+  const { descriptor, statements } = reach;
+  const host = { type: "host", value: { host: reach.host } };
+  const dependsOn = Object.values(reach.resources);
+  if (consumer.target === "aws") return { descriptor, secrets: {}, grants: [...statements, host], dependsOn };
+
+  const options = { ...sdk.options, parent: consumer.parent };
+  const name = physicalName(
+    { ...stack, kind: "service", key: `${consumer.service.key}:${store.key}` },
+    { maxLength: 64 },
+  );
+  const user = new (sdk.load("iam/user").User)(consumer.name, { name }, options);
+  const policy = new (sdk.load("iam/userPolicy").UserPolicy)(
+    consumer.name,
+    { name: "waybill", user: user.name, policy: policyOf(statements) },
+    options,
+  );
+  const key = new (sdk.load("iam/accessKey").AccessKey)(consumer.name, { user: user.name }, options);
+  return {
+    descriptor,
+    secrets: { accessKeyId: secret(key.id), secretAccessKey: secret(key.secret) },
+    grants: [host],
+    dependsOn: [...dependsOn, policy, key],
+  };
+}
