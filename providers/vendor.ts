@@ -76,8 +76,11 @@ export interface StoreBackend {
   names: NameRule;
   /** The location options that apply. Any other is refused. */
   takes: (keyof Pick<StorePlan, "existing" | "url" | "path" | "region">)[];
-  /** The driver that a service on `target` uses. Undefined when that target cannot reach the store. */
-  driver(target: Target): ModuleRef | undefined;
+  /**
+   * The driver that a service on `target` uses. Undefined when that target cannot reach the store. `needsClient` says
+   * that the store is `raw` or the code reads `.native`; otherwise a large client may be left out.
+   */
+  driver(target: Target, needsClient?: boolean): ModuleRef | undefined;
 }
 
 export interface BuildProfile {

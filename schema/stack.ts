@@ -15,7 +15,10 @@ export function stackSettingsSchema<Extra>(leaf: Leaf<Extra>) {
     fastly: optional(none, "Fastly's settings."),
     vercel: optional(none, "Vercel's settings."),
     netlify: optional(none, "Netlify's settings."),
-    neon: optional(none, "Neon's settings."),
+    neon: optional(
+      z.strictObject({ orgId: optional(leaf(filledText), "The Neon organization's id, if the key has several.") }),
+      "Neon's settings.",
+    ),
     upstash: optional(none, "Upstash's settings."),
   });
 }

@@ -4,6 +4,7 @@ import { WaybillError } from "../errors.ts";
 import type { StorePlan } from "../plan/plan.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { literal, ModuleWriter } from "./module-writer.ts";
+import { READS_NATIVE } from "./survey.ts";
 import { moduleSpecifier } from "./user-modules.ts";
 
 const FOLDERS = { cache: "caches", directory: "directories", database: "databases" };
@@ -15,7 +16,9 @@ export function storesModule(request: BuildRequest, profile: TargetProfile, glob
 
   function driverOf(store: StorePlan): string {
     if (store.custom) return code.import(moduleSpecifier(paths.appDir, store.custom.module), store.custom.export);
-    const driver = store.type === "memory" ? profile.memoryCache : findBackend(store)?.driver(service.target);
+    const needsClient = store.raw || (store.kind === "database" && globals.has(READS_NATIVE));
+    const driver =
+      store.type === "memory" ? profile.memoryCache : findBackend(store)?.driver(service.target, needsClient);
     if (driver) return code.own(driver);
     throw new WaybillError(
       `Service "${service.key}" on ${service.target} cannot reach ${FOLDERS[store.kind]}.${store.key} (${store.type} on ${store.provider}).`,

@@ -10,6 +10,9 @@ import { generatedModules } from "./plugins.ts";
 import { serverOptions } from "./server-options.ts";
 import { fileSpecifier, moduleSpecifier } from "./user-modules.ts";
 
+/** Listed among the globals when the code may read a database's own client. */
+export const READS_NATIVE = ".native";
+
 const MARK = "__waybill_global_";
 const HANDLER_EXPORTS = ["onFetch", "onStart", "onSchedule", "default"];
 
@@ -64,6 +67,7 @@ export async function surveyGlobals(
   });
   const code = outputFiles.map(({ text }) => text).join("\n");
   const globals = new Set([...GLOBAL_NAMES.filter((name) => mentions(code, name)), ...service.build.globals]);
+  if (/\.native\b|\["native"\]|[{,]native[,:}]/.test(code)) globals.add(READS_NATIVE);
 
   const exported = Object.values(metafile.outputs).flatMap(({ exports }) => exports);
   if (!globals.has("addEventListener") && !HANDLER_EXPORTS.some((name) => exported.includes(name))) {

@@ -1,0 +1,109 @@
+import type { ManagedResource } from "../../../../src/engine/plugin/managed-resource.ts";
+import { findOrCreate } from "../../../../src/engine/plugin/vendor-api.ts";
+import { WaybillError } from "../../../../src/errors.ts";
+import { directUrl } from "../../connection-url.ts";
+import { DATABASE, OWNER, type ProjectInputs, type ProjectOutputs, SECRET_OUTPUTS } from "../../project.ts";
+import { type NeonApi, neonApi, unlessGone } from "../api.ts";
+import { findProject, impliedOrganization } from "../find-project.ts";
+import { awaitOperations, isUnderway } from "../operations.ts";
+import { ensureReader, readerUrl } from "../reader-role.ts";
+
+/** As on local Postgres. It is no input, so raising it here replaces no project. */
+const POSTGRES_VERSION = 18;
+
+async function connection(api: NeonApi, projectId: string): Promise<Omit<ProjectOutputs, "readUrl">> {
+  const urlOf = async (pooled: boolean): Promise<string> =>
+    (await api.getConnectionUri({ projectId, database_name: DATABASE, role_name: OWNER, pooled })).data.uri;
+  const pooledUrl = await urlOf(true);
+  return { projectId, host: new URL(pooledUrl).hostname, pooledUrl, directUrl: directUrl(await urlOf(false)) };
+}
+
+async function prepare(api: NeonApi, projectId: string): Promise<ProjectOutputs> {
+  const outputs = await connection(api, projectId);
+  await ensureReader(outputs.pooledUrl);
+  return { ...outputs, readUrl: readerUrl(outputs.pooledUrl) };
+}
+
+async function adopt(api: NeonApi, { name, regionId, orgId }: ProjectInputs): Promise<string | undefined> {
+  const project = await findProject(api, name, orgId);
+  if (!project) return undefined;
+  if (project.region_id !== regionId) {
+    throw new WaybillError(
+      `Neon already has the project ${name} (${project.id}), in ${project.region_id} and not ${regionId}.`,
+      `Write \`region: ${project.region_id}\` to use it, or rename it in Neon's console.`,
+    );
+  }
+  const { operations } = (await api.listProjectOperations({ projectId: project.id })).data;
+  await awaitOperations(api, operations.filter(isUnderway));
+  return project.id;
+}
+
+async function createProject(api: NeonApi, { name, regionId, orgId }: ProjectInputs): Promise<string> {
+  const { data } = await api.createProject({
+    project: {
+      name,
+      region_id: regionId,
+      org_id: orgId,
+      pg_version: POSTGRES_VERSION,
+      store_passwords: true,
+      branch: { database_name: DATABASE, role_name: OWNER },
+    },
+  });
+  await awaitOperations(api, data.operations);
+  return data.project.id;
+}
+
+const isReaderStale = ({ pooledUrl, readUrl }: ProjectOutputs): boolean => readUrl !== readerUrl(pooledUrl);
+
+/** A project with one branch, one database, its owner and a role that only reads. */
+export const Project: ManagedResource<ProjectInputs, ProjectOutputs> = {
+  secretOutputs: SECRET_OUTPUTS,
+
+  async check(_inputs, { root }) {
+    neonApi(root);
+  },
+
+  async create(inputs, { root, status }) {
+    const api = neonApi(root);
+    const wanted = { ...inputs, orgId: inputs.orgId ?? (await impliedOrganization(api)) };
+    status("Waiting for Neon");
+    const projectId = await findOrCreate(
+      () => adopt(api, wanted),
+      () => createProject(api, wanted),
+    );
+    return prepare(api, projectId);
+  },
+
+  async update({ projectId }, { name, orgId }, { root }) {
+    const api = neonApi(root);
+    const { project } = (await api.getProject(projectId)).data;
+    if (orgId !== undefined && orgId !== project.org_id) {
+      throw new WaybillError(
+        `The Neon project ${projectId} belongs to ${project.org_id}, not to ${orgId}.`,
+        "Transfer it in Neon's console, which keeps its data, or put `orgId` back.",
+      );
+    }
+    if (project.name !== name) {
+      await awaitOperations(api, (await api.updateProject(projectId, { project: { name } })).data.operations);
+    }
+    return prepare(api, projectId);
+  },
+
+  async delete({ projectId }, { root }) {
+    await unlessGone(neonApi(root).deleteProject(projectId));
+  },
+
+  // After a refresh has found a new password for the owner.
+  isStale: async (state) => isReaderStale(state),
+
+  async keptOutputs(state) {
+    const { projectId, host, directUrl, pooledUrl } = state;
+    return { projectId, host, directUrl, pooledUrl, readUrl: readerUrl(pooledUrl) };
+  },
+
+  async read(state, { root }) {
+    const api = neonApi(root);
+    const project = (await unlessGone(api.getProject(state.projectId)))?.project;
+    return project && { ...state, name: project.name, ...(await connection(api, project.id)) };
+  },
+};

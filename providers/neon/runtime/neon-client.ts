@@ -1,0 +1,23 @@
+import { neon } from "@neondatabase/serverless";
+import type { SqlDriver } from "../../../src/runtime/databases/driver.ts";
+import type { DriverContext } from "../../../src/runtime/host.ts";
+import { type NeonSettings, neonDatabase } from "./neon-database.ts";
+
+/** The driver with Neon's own client, which adds 46 KiB, gzipped. */
+export function neonDatabaseWithClient(context: DriverContext<NeonSettings>): SqlDriver {
+  const { name, access, settings } = context;
+  const { dialect, run, batch } = neonDatabase(context);
+  let client: unknown;
+  return {
+    dialect,
+    run,
+    batch,
+    get native() {
+      if (access === "read" && !settings.readerRole) {
+        throw new Error(`The role in the URL of "${name}" may be able to write. Give this service "write" on it.`);
+      }
+      client ??= neon(settings.url, { disableWarningInBrowsers: true });
+      return client;
+    },
+  };
+}

@@ -1,0 +1,62 @@
+import type { SqlDriver, SqlResult, SqlValue, Statement } from "../../../src/runtime/databases/driver.ts";
+import { changesRows, postgresTypes } from "../../../src/runtime/databases/postgres-values.ts";
+import type { DriverContext } from "../../../src/runtime/host.ts";
+import { splitScript } from "./split-script.ts";
+import { type HttpQuery, type HttpResult, sqlRequest, sqlResults } from "./sql-over-http.ts";
+
+export interface NeonSettings {
+  url: string;
+  /** The URL's role is known to have no right to write. */
+  readerRole?: boolean;
+}
+
+/** After a first query, a transaction can no longer be made to write. */
+const FIX_READ_ONLY: HttpQuery = { query: "SELECT 1", params: [] };
+
+function toParameter(value: SqlValue): string | null {
+  if (!(value instanceof Uint8Array)) return value === null ? null : String(value);
+  return `\\x${Array.from(value, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+}
+
+function toQueries({ text, values }: Statement): HttpQuery[] {
+  const params = values.map(toParameter);
+  return (params.length ? [text] : splitScript(text)).map((query) => ({ query, params }));
+}
+
+function toResult(results: HttpResult[]): SqlResult {
+  const count = results.reduce((sum, { command, rowCount }) => sum + (changesRows(command) ? (rowCount ?? 0) : 0), 0);
+  const [only, second] = results;
+  if (!only || second) return { rows: [], count };
+  const rows = only.rows.map((row) =>
+    Object.fromEntries(
+      only.fields.map(({ name, dataTypeID }, column) => {
+        const text = row[column] ?? null;
+        return [name, text === null ? null : postgresTypes.getTypeParser(dataTypeID)(text)];
+      }),
+    ),
+  );
+  return { rows, count };
+}
+
+/** Each call is one HTTP request, so no connection outlives a request, and there are no sessions. */
+export function neonDatabase({ name, access, settings }: DriverContext<NeonSettings>): SqlDriver {
+  const readOnly = access === "read";
+
+  // Never repeated: a request that got no answer may have been committed.
+  async function batch(statements: Statement[]): Promise<SqlResult[]> {
+    const groups = statements.map(toQueries);
+    const queries = readOnly ? [FIX_READ_ONLY, ...groups.flat()] : groups.flat();
+    const results = await sqlResults(await fetch(...sqlRequest(settings.url, queries, readOnly)));
+    if (readOnly) results.shift();
+    return groups.map(({ length }) => toResult(results.splice(0, length)));
+  }
+
+  return {
+    dialect: "postgres",
+    batch,
+    run: async (statement) => (await batch([statement]))[0] as SqlResult,
+    get native() {
+      throw new Error(`Neon's client is not in this bundle. Set "raw: true" on the database "${name}".`);
+    },
+  };
+}

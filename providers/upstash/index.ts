@@ -1,0 +1,46 @@
+import type { StoreType } from "../../src/plan/plan.ts";
+import type { StoreBackend, Vendor } from "../vendor.ts";
+import { checkUpstash } from "./check.ts";
+import { HOST_SUFFIX, REDIS_DATABASE } from "./database.ts";
+
+const cache = (type: StoreType): StoreBackend => ({
+  kind: "cache",
+  type,
+  names: { maxLength: 63 },
+  takes: ["url", "region"],
+  driver: (_target, needsClient) =>
+    needsClient
+      ? { module: "providers/upstash/runtime/upstash-client", export: "upstashCacheWithClient" }
+      : { module: "providers/upstash/runtime/upstash-cache", export: "upstashCache" },
+});
+
+export const upstash: Vendor = {
+  name: "upstash",
+  targets: [],
+  backends: [cache("kv"), cache("redis")],
+  resources: {
+    [REDIS_DATABASE]: {
+      holdsData: true,
+      replaceOn: ["databaseName", "region", "primaryRegion"],
+      computed(_inputs, unique) {
+        const id = unique.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, "$1-$2-$3-$4-$5");
+        const restToken = `AX${unique.slice(32, 48)}`;
+        return {
+          id,
+          databaseId: id,
+          endpoint: `calm-heron-${Number.parseInt(unique.slice(0, 8), 16)}${HOST_SUFFIX}`,
+          port: 6379,
+          password: restToken,
+          restToken,
+          readOnlyRestToken: `An${unique.slice(48)}`,
+        };
+      },
+      secretOutputs: ["password", "restToken", "readOnlyRestToken"],
+    },
+  },
+  account: {
+    credentials: [["UPSTASH_EMAIL", "UPSTASH_API_KEY"]],
+    help: "Make a key at https://console.upstash.com/account/api.",
+  },
+  check: checkUpstash,
+};
