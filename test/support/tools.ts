@@ -1,8 +1,14 @@
 import { execFile } from "node:child_process";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { installOnce, toolFolder } from "../../src/tool-cache.ts";
+
+/** A dependency may bring an old npm of its own, which cannot build addons for this Node. */
+function pathWithoutPackages() {
+  const folders = (process.env.PATH ?? "").split(delimiter).filter((folder) => !/node_modules[/\\]\.bin$/.test(folder));
+  return [dirname(process.execPath), ...folders].join(delimiter);
+}
 
 /** Installs a package that is too heavy to be a dev dependency, once per user. Gives its folder. */
 export async function installTool(name: string, version: string) {
@@ -16,7 +22,7 @@ export async function installTool(name: string, version: string) {
       await promisify(execFile)(
         "npm",
         ["install", "--prefix", staging, "--no-audit", "--no-fund", `${name}@${version}`],
-        { cwd: staging },
+        { cwd: staging, env: { ...process.env, PATH: pathWithoutPackages() }, maxBuffer: 2 ** 26 },
       );
     },
   });
