@@ -1,0 +1,8 @@
+// The files of an artifact.
+export const BUNDLE_FILE = "server/main.js";
+export const PACKAGE_FILE = "package.tar.gz";
+/** Says what the package was compiled from. Unlike the package, it is the same on every machine. */
+export const INPUTS_FILE = "package-inputs.json";
+
+/** Inside the package's one top folder. */
+export const WASM_FILE = "bin/main.wasm";

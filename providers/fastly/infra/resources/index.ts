@@ -1,0 +1,3 @@
+export { Package } from "./package.ts";
+export { Secrets } from "./secrets.ts";
+export { Token } from "./token.ts";

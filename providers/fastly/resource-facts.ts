@@ -1,0 +1,43 @@
+import { createHash } from "node:crypto";
+import type { ResourceFacts } from "../vendor.ts";
+
+export const TYPES = {
+  service: "fastly:index/serviceCompute:ServiceCompute",
+  kvStore: "fastly:index/kvstore:Kvstore",
+  configStore: "fastly:index/configstore:Configstore",
+  configEntries: "fastly:index/configstoreEntries:ConfigstoreEntries",
+  secretStore: "fastly:index/secretstore:Secretstore",
+  domain: "fastly:index/domainV1:DomainV1",
+  certificate: "fastly:index/tlsSubscription:TlsSubscription",
+  package: "waybill:fastly:Package",
+  secrets: "waybill:fastly:Secrets",
+  token: "waybill:fastly:Token",
+} as const;
+
+const withId = (_inputs: unknown, unique: string): { id: string } => ({ id: unique.slice(0, 22) });
+
+export const fastlyResources: Record<string, ResourceFacts> = {
+  [TYPES.service]: { replaceOn: [], computed: withId },
+  [TYPES.kvStore]: { holdsData: true, replaceOn: ["name"], computed: withId },
+  [TYPES.configStore]: { replaceOn: ["name"], computed: withId },
+  [TYPES.configEntries]: { replaceOn: ["storeId"], computed: ({ storeId }) => ({ id: `${storeId}/entries` }) },
+  [TYPES.secretStore]: { replaceOn: ["name"], computed: withId },
+  [TYPES.domain]: { replaceOn: ["fqdn"], computed: withId },
+  [TYPES.certificate]: {
+    replaceOn: ["certificateAuthority"],
+    computed: ({ domains }, unique) => ({
+      ...withId(domains, unique),
+      managedDnsChallenges: (domains as string[]).map((domain) => ({
+        recordName: `_acme-challenge.${domain}`,
+        recordType: "CNAME",
+        recordValue: `${unique.slice(0, 18)}.fastly-validations.com`,
+      })),
+    }),
+  },
+  [TYPES.package]: {
+    replaceOn: [],
+    computed: ({ inputsHash }) => ({ hash: createHash("sha512").update(String(inputsHash)).digest("hex") }),
+  },
+  [TYPES.secrets]: { replaceOn: ["storeId"] },
+  [TYPES.token]: { replaceOn: [], computed: (_inputs, unique) => ({ token: unique }), secretOutputs: ["token"] },
+};
