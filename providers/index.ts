@@ -1,8 +1,9 @@
 import { aws } from "./aws/index.ts";
+import { cloudflare } from "./cloudflare/index.ts";
 import { fastly } from "./fastly/index.ts";
 import { local } from "./local/index.ts";
 import { neon } from "./neon/index.ts";
 import { upstash } from "./upstash/index.ts";
 import type { Vendor } from "./vendor.ts";
 
-export const vendors: Vendor[] = [local, aws, neon, upstash, fastly];
+export const vendors: Vendor[] = [local, cloudflare, aws, neon, upstash, fastly];

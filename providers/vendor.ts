@@ -109,6 +109,8 @@ export interface BuildProfile {
   logFile?: ModuleRef;
   /** Globals that the platform always has, so that no polyfill is bundled. */
   nativeGlobals?: "URLPattern"[];
+  /** Whether to minify when the manifest does not say. */
+  minify?: boolean;
   /** Where the bundle goes in the artifact. */
   main: string;
   /** Further files of the artifact, by path. */

@@ -40,7 +40,7 @@ export function serviceSchema<Extra>(leaf: Leaf<Extra>) {
     if: optional(condition, "Where the import applies."),
   });
   const build = z.strictObject({
-    minify: optional(leaf(flag), "Minify the bundle. Default: false."),
+    minify: optional(leaf(flag), "Minify the bundle. Default: only on cloudflare."),
     sourcemap: optional(leaf(flag), "Write a source map. Default: true."),
     define: optional(z.record(z.string(), leaf(text).nullable()), "Identifiers to replace, each with JavaScript."),
     alias: optional(z.record(z.string(), filled.nullable()), "Packages to replace with others."),

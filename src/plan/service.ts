@@ -101,9 +101,9 @@ function planHttpCache({ httpCache }: LiteralService): ServicePlan["httpCache"] 
   return { cache: cache ?? DEFAULT_HTTP_CACHE, options: withoutNulls(options) as Record<string, Json> };
 }
 
-function planBuild({ build }: LiteralService): BuildPlan {
+function planBuild({ build }: LiteralService, profile: TargetProfile | undefined): BuildPlan {
   return {
-    minify: build?.minify ?? false,
+    minify: build?.minify ?? profile?.build.minify ?? false,
     sourcemap: build?.sourcemap ?? true,
     define: sortedRecord(presentEntries(build?.define)),
     alias: sortedRecord(presentEntries(build?.alias)),
@@ -151,7 +151,7 @@ export function servicePlan(
     port: settings.port ?? undefined,
     host: settings.host ?? undefined,
     workers: settings.workers ?? undefined,
-    build: planBuild(settings),
+    build: planBuild(settings, profile),
     expressions: sortedRecord(Object.entries(context.expressions).filter(isRuntimeField)),
   });
 }

@@ -1,0 +1,41 @@
+import type { StoreType, VendorName } from "../../src/plan/plan.ts";
+import type { ModuleRef, TargetProfile } from "../vendor.ts";
+
+export const MAIN_MODULE = "worker.js";
+
+/** Fixes the runtime's behaviour. A later date changes every deployed Worker, so it moves only with a release note. */
+export const COMPATIBILITY = {
+  compatibilityDate: "2026-07-01",
+  compatibilityFlags: ["enable_request_signal", "nodejs_compat"],
+};
+
+const PROVIDERS: Partial<Record<StoreType, VendorName>> = { redis: "upstash", postgres: "neon" };
+
+export function runtime(file: string, name: string): ModuleRef {
+  return { module: `providers/cloudflare/runtime/${file}`, export: name };
+}
+
+export const workersTarget: TargetProfile = {
+  name: "cloudflare",
+  // A longer name could not be a label of a workers.dev address.
+  names: { maxLength: 63 },
+  defaultProvider: (type) => PROVIDERS[type] ?? "cloudflare",
+  refuses: {},
+  ownsSocket: false,
+  memoryCache: { module: "src/runtime/caches/memory-driver", export: "memoryCache" },
+  build: {
+    adapter: runtime("adapter", "worker"),
+    prelude: "providers/cloudflare/runtime/prelude",
+    assetReader: runtime("asset-reader", "readAsset"),
+    serviceCaller: runtime("service-caller", "callWorkerOrService"),
+    platform: "neutral",
+    syntax: "es2024",
+    conditions: ["workerd", "worker", "browser"],
+    builtins: ["cloudflare:*", "node:*"],
+    wasm: "file",
+    nativeGlobals: ["URLPattern"],
+    minify: true,
+    main: MAIN_MODULE,
+    finish: async (...build) => (await import("./check-build.ts")).checkBuild(...build),
+  },
+};
