@@ -5,5 +5,6 @@ import { local } from "./local/index.ts";
 import { neon } from "./neon/index.ts";
 import { upstash } from "./upstash/index.ts";
 import type { Vendor } from "./vendor.ts";
+import { vercel } from "./vercel/index.ts";
 
-export const vendors: Vendor[] = [local, cloudflare, aws, neon, upstash, fastly];
+export const vendors: Vendor[] = [local, cloudflare, aws, neon, upstash, fastly, vercel];

@@ -12,6 +12,7 @@ import type {
   VendorName,
   VendorSettings,
 } from "../src/plan/plan.ts";
+import type { Asset } from "../src/runtime/assets/asset.ts";
 
 /**
  * What a vendor can host, as data: this is all that planning and bundling know about it. Its components are in
@@ -125,6 +126,8 @@ export interface BuildProfile {
 export interface FinishedBuild {
   buildId: string;
   files: ArtifactFile[];
+  /** What the bundle knows of the files under `public/`. */
+  assets: Asset[];
   warnings: string[];
   folder: string;
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { filledText, flag, type Leaf, optional, target } from "./values.ts";
+import { filledText, flag, type Leaf, matching, optional, target } from "./values.ts";
 
 /** A stack's own settings, without what it overrides. */
 export function stackSettingsSchema<Extra>(leaf: Leaf<Extra>) {
@@ -13,7 +13,13 @@ export function stackSettingsSchema<Extra>(leaf: Leaf<Extra>) {
     ),
     aws: optional(z.strictObject({ region: optional(leaf(filledText), "The AWS region.") }), "AWS's settings."),
     fastly: optional(none, "Fastly's settings."),
-    vercel: optional(none, "Vercel's settings."),
+    vercel: optional(
+      z.strictObject({
+        teamId: optional(leaf(matching(/^[\w-]+$/, "Write the team's id: team_a1B2")), "Default: the token's team."),
+        region: optional(leaf(matching(/^[a-z]{3}\d$/, "Write a region's code: fra1")), "Where its functions run."),
+      }),
+      "Vercel's settings.",
+    ),
     netlify: optional(none, "Netlify's settings."),
     neon: optional(
       z.strictObject({ orgId: optional(leaf(filledText), "The Neon organization's id, if the key has several.") }),

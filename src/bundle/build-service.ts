@@ -59,7 +59,7 @@ export async function buildForProfile(given: BuildRequest, profile: TargetProfil
     [...server.files, ...published, ...extras.map(([path, content]) => generatedFile(path, content))],
     profile.build.main,
   );
-  const built = { ...stamped, folder, warnings: [...server.warnings, ...copied.warnings] };
+  const built = { ...stamped, assets, folder, warnings: [...server.warnings, ...copied.warnings] };
   const { files, warnings } = (await profile.build.finish?.(built, request)) ?? built;
   await writeArtifact(folder, files);
   return {

@@ -48,6 +48,7 @@ export function requestListener(
   app: App,
   access: Pick<WorkerSettings, "public" | "token">,
   waitUntil: WaitUntil,
+  visitorUrl: typeof requestUrl = requestUrl,
 ): RequestListener {
   return (incoming, outgoing) => {
     const isCall = showsToken(incoming, access.token);
@@ -55,7 +56,7 @@ export function requestListener(
     else if (!access.public) return sendStatus(outgoing, 403);
 
     const calledUrl = isCall ? incoming.headers[URL_HEADER] : undefined;
-    const url = typeof calledUrl === "string" ? absoluteUrl(calledUrl) : requestUrl(incoming);
+    const url = typeof calledUrl === "string" ? absoluteUrl(calledUrl) : visitorUrl(incoming);
     if (!url) return sendStatus(outgoing, 400);
     // The Fetch standard has no Request with this method.
     if (incoming.method === "TRACE") return sendStatus(outgoing, 501);

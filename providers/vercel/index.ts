@@ -1,0 +1,13 @@
+import type { Vendor } from "../vendor.ts";
+import { checkLimits } from "./limits.ts";
+import { vercelResources } from "./resource-facts.ts";
+import { vercelTarget } from "./target.ts";
+
+export const vercel: Vendor = {
+  name: "vercel",
+  targets: [vercelTarget],
+  backends: [],
+  resources: vercelResources,
+  account: { credentials: [["VERCEL_API_TOKEN"]], help: "Create a token at https://vercel.com/account/tokens." },
+  check: checkLimits,
+};

@@ -1,0 +1,20 @@
+import type { App, Invocation } from "../../../src/runtime/app.ts";
+import { guardCalls } from "../../../src/runtime/call-service.ts";
+import { pathOf } from "../../../src/runtime/request-path.ts";
+import { ASSET_READ_HEADER } from "./cdn-assets.ts";
+import { access } from "./prelude.ts";
+import { scheduleRoutes } from "./schedules.ts";
+
+export type EdgeFunction = (request: Request, ctx: Pick<Invocation, "waitUntil">) => Response | Promise<Response>;
+
+/** The function that Vercel's Edge Runtime calls. */
+export function serve(app: App): EdgeFunction {
+  const schedules = scheduleRoutes(app);
+  const guarded = guardCalls(app, () => access);
+  return (request, ctx) => {
+    // The CDN lacks a file that this function asked it for. Asking again would never end.
+    if (request.headers.has(ASSET_READ_HEADER)) return new Response("Not Found", { status: 404 });
+    const invocation: Invocation = { ctx, waitUntil: (work) => ctx.waitUntil(work) };
+    return (schedules.get(pathOf(request)) ?? guarded).fetch(request, invocation);
+  };
+}

@@ -1,0 +1,6 @@
+import { installGlobals } from "../../local/runtime/node/globals.ts";
+import "./prelude.ts";
+
+installGlobals();
+// An instance serves many requests at once, and Node would end them all.
+process.on("unhandledRejection", (reason) => console.error("Unhandled rejection:", reason));
