@@ -39,6 +39,8 @@ export interface AccountNeeds {
   credentials: string[][];
   /** Whether there are credentials of another kind, such as a profile on disk. */
   hasOtherCredentials?(env: Record<string, string | undefined>): boolean;
+  /** Whether a stack that uses the vendor calls its API at all. By default it does. */
+  isNeeded?(plan: Plan): boolean;
   /** Where to get credentials. */
   help: string;
 }

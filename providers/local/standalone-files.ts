@@ -2,6 +2,7 @@ import { build } from "esbuild";
 import { replaceUrlPasswords } from "../../src/manifest/url-passwords.ts";
 import { compiledModule } from "../../src/package-files.ts";
 import type { ServicePlan, StorePlan } from "../../src/plan/plan.ts";
+import { findBackend } from "../lookup.ts";
 import { DATA_FOLDER } from "./infra/data/data-path.ts";
 import {
   bindingVariable,
@@ -46,15 +47,17 @@ function withoutPassword(setting: Setting, variable: string): Setting {
   return { expression: `${typeof setting === "string" ? "" : LEADING_VARIABLES.exec(source)?.[0]}$${variable}` };
 }
 
+const isReachedByUrl = (store: StorePlan): boolean => findBackend(store)?.takes.includes("url") ?? false;
+
 function locationOf(store: StorePlan, stack: string): ServiceDescription["stores"][string] {
-  if (store.type !== "redis" && store.type !== "postgres") {
+  if (!isReachedByUrl(store)) {
     // Where a deploy keeps it, so that a build which is started in the project finds the same data.
     const deployed = `${DATA_FOLDER}/${stack}/${store.physicalName}${store.kind === "directory" ? "" : ".sqlite"}`;
     return { path: settingOf(store.expressions.path, store.path ?? store.existing) ?? deployed };
   }
   const variable = bindingVariable(store.key, "URL");
   const url = settingOf(store.expressions.url, store.url);
-  const prefix = store.type === "redis" ? store.physicalName : undefined;
+  const prefix = store.kind === "cache" ? store.physicalName : undefined;
   return { prefix, url: url === undefined ? { expression: `$${variable}` } : withoutPassword(url, variable) };
 }
 
@@ -64,7 +67,7 @@ function describe(service: ServicePlan, stores: StorePlan[], stack: string): Ser
     name,
     withoutPassword(settingOf(expressions[`env.${name}`], value) ?? value, name),
   ]);
-  const located = stores.filter(({ provider }) => provider === "local");
+  const located = stores.filter((store) => store.provider === "local" || isReachedByUrl(store));
   return {
     version: 1,
     name: service.key,

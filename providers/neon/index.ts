@@ -2,6 +2,7 @@ import type { ResourceFacts, Vendor } from "../vendor.ts";
 import { checkNeon } from "./check.ts";
 import { asRole, directUrl } from "./connection-url.ts";
 import { DATABASE, HOST_SUFFIX, MIGRATIONS, OWNER, PROJECT, READER, SECRET_OUTPUTS } from "./project.ts";
+import { createsProject } from "./sdk.ts";
 
 const project: ResourceFacts = {
   holdsData: true,
@@ -41,6 +42,7 @@ export const neon: Vendor = {
   resources: { [PROJECT]: project, [MIGRATIONS]: { replaceOn: [] } },
   account: {
     credentials: [["NEON_API_KEY"]],
+    isNeeded: createsProject,
     help: "Make a key at https://console.neon.tech/app/settings/api-keys.",
   },
   check: checkNeon,

@@ -2,6 +2,7 @@ import type { StoreType } from "../../src/plan/plan.ts";
 import type { StoreBackend, Vendor } from "../vendor.ts";
 import { checkUpstash } from "./check.ts";
 import { HOST_SUFFIX, REDIS_DATABASE } from "./database.ts";
+import { createsDatabase } from "./sdk.ts";
 
 const cache = (type: StoreType): StoreBackend => ({
   kind: "cache",
@@ -40,6 +41,7 @@ export const upstash: Vendor = {
   },
   account: {
     credentials: [["UPSTASH_EMAIL", "UPSTASH_API_KEY"]],
+    isNeeded: createsDatabase,
     help: "Make a key at https://console.upstash.com/account/api.",
   },
   check: checkUpstash,

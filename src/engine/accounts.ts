@@ -35,10 +35,8 @@ function refuse(stack: string, problems: string[]): void {
 
 export function missingAccountDetails(plan: Plan, root: string): string[] {
   const configKeys = Object.keys(readStackConfig(root, plan.stack));
-  return vendorsOf(plan).flatMap((vendor) => [
-    ...missingCredentials(vendor, configKeys),
-    ...settingsOf(vendor, plan).missing,
-  ]);
+  const called = vendorsOf(plan).filter(({ account }) => account?.isNeeded?.(plan) ?? true);
+  return called.flatMap((vendor) => [...missingCredentials(vendor, configKeys), ...settingsOf(vendor, plan).missing]);
 }
 
 /** One message for every vendor of the stack, before anything is created. */

@@ -49,7 +49,10 @@ async function runBody(client: pg.PoolClient, body: string, headers: Headers): P
 
 /** Nothing of a session reaches the next request. A connection that is still in a transaction is dropped. */
 async function release(client: pg.PoolClient): Promise<void> {
-  client.release((await client.query("DISCARD ALL").then(ignore, () => true as const)) === true);
+  await client.query("DISCARD ALL").then(
+    () => client.release(),
+    () => client.release(true),
+  );
 }
 
 /** Neon's SQL over HTTP. `authorize` gives the real Postgres that a connection string stands for. */

@@ -16,7 +16,10 @@ export function neonDatabaseWithClient(context: DriverContext<NeonSettings>): Sq
       if (access === "read" && !settings.readerRole) {
         throw new Error(`The role in the URL of "${name}" may be able to write. Give this service "write" on it.`);
       }
-      client ??= neon(settings.url, { disableWarningInBrowsers: true });
+      const url = new URL(settings.url);
+      // Given no name, the client reports its own version to Neon with every query.
+      if (!url.searchParams.has("application_name")) url.searchParams.set("application_name", name);
+      client ??= neon(url.href, { disableWarningInBrowsers: true });
       return client;
     },
   };

@@ -29,7 +29,7 @@ const as = (password: string) => ({
   async fresh() {
     const schema = `store_${++schemas}`;
     await query(server.url, `CREATE SCHEMA ${schema}`);
-    return { url: `postgresql://app:${password}@ep-calm-heron-pooler.us-east-1.aws.neon.tech/${schema}?application_name=test` };
+    return { url: `postgresql://app:${password}@ep-calm-heron-pooler.us-east-1.aws.neon.tech/${schema}` };
   },
 });
 const backend = as("right");
@@ -58,12 +58,13 @@ it("gives Neon's client, on which Drizzle runs, and sends what that client sends
 
   const lastSent = () => {
     const [url, { method, headers, body }] = network.mock.lastCall;
-    const own = [...new Headers(headers)].filter(([name]) => /^neon-(conn|raw|array)/.test(name));
+    const own = [...new Headers(headers)].filter(([name]) => /^neon-(raw|array)/.test(name));
     return { url, method, own, body };
   };
   const values = [1.5, true, null, "é", Uint8Array.of(0, 255)];
   await db.native.query("SELECT $1::real, $2::bool, $3::text, $4::text, $5::bytea", values);
   const theirs = lastSent();
+  expect(network.mock.lastCall[1].headers["Neon-Connection-String"]).toMatch(/\?application_name=store$/);
   await db.query`SELECT ${values[0]}::real, ${values[1]}::bool, ${values[2]}::text, ${values[3]}::text, ${values[4]}::bytea`;
   expect(lastSent()).toEqual(theirs);
 });

@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it, vi } from "vitest";
+import { operations } from "../../../providers/upstash/operations.ts";
+import { upstashCache } from "../../../providers/upstash/runtime/upstash-cache.ts";
+import { missingAccountDetails } from "../../../src/engine/accounts.ts";
+import { resourcesOfType } from "../../../src/engine/graph/graph.ts";
+import { packageRoot } from "../../../src/package-files.ts";
+import { loadPlan } from "../../../src/plan/load-plan.ts";
+import { everyByte } from "../../drivers/backend.ts";
+import { graphOf, useStandInCloud } from "../../support/cloud.ts";
+import { hasRedis } from "../../support/needs.ts";
+import { project, succeeds } from "../../support/project.ts";
+import { bindingsOf, bundleOf, goldenOf, rehearseStores } from "../../support/store-vendor.ts";
+
+const DATABASE = "upstash:index/redisDatabase:RedisDatabase";
+
+const shop = (settings = "") =>
+  project({
+    "waybill.yaml": `name: shop
+services:
+  writer: { entry: app.js, port: 0 }
+  reader: { entry: app.js, port: 0, uses: { pages: read } }
+caches:
+  pages: { provider: upstash, ${settings} }
+stacks:
+  prod: { target: node }
+`,
+    "app.js": "export const onFetch = () => new Response();",
+  });
+
+it("declares the same protected database in any checkout, and gives a reader the read-only token", async () => {
+  const graph = await graphOf(shop("type: redis, region: eu-west-1"), "prod");
+  expect(await graphOf(shop("type: redis, region: eu-west-1"), "prod")).toEqual(graph);
+  await expect(goldenOf(graph, /^upstash:/)).toMatchFileSnapshot("resources.golden.txt");
+  const [{ endpoint, restToken, readOnlyRestToken, databaseName }] = resourcesOfType(graph, DATABASE);
+  const shared = { url: `https://${endpoint}`, prefix: databaseName };
+  expect(bindingsOf(graph, "pages")).toEqual({
+    writer: { ...shared, token: restToken },
+    reader: { ...shared, token: readOnlyRestToken },
+  });
+});
+
+it("picks the cloud from the region", async () => {
+  const graph = await graphOf(shop("region: us-central1"), "prod");
+  expect(resourcesOfType(graph, DATABASE)).toMatchObject([{ region: "gcp-global", primaryRegion: "us-central1" }]);
+});
+
+it.each(["rediss://default:marker@a-1.upstash.io:6379", "$UNSET_URL"])("binds the existing %s", async (url) => {
+  const graph = await graphOf(shop(`existing: "${url}"`), "prod");
+  expect(resourcesOfType(graph, DATABASE)).toEqual([]);
+  expect(bindingsOf(graph, "pages").reader.url).toBe(url);
+});
+
+it.each([
+  ['url: "rediss://default:marker@redis.example.com"', /is not Upstash's/],
+  ['url: "rediss://ada:marker@a-1.upstash.io"', /names a user/],
+  ['url: "rediss://default:marker@a-1.upstash.io/3"', /has a path/],
+  ['url: "http://a-1.upstash.io?_token=marker"', /neither https/],
+  ['url: "https://a-1.upstash.io?_token=marker%"', /stray "%"/],
+  ['url: "https://a-1.upstash.io"', /holds no token/],
+  ["existing: my-database", /is not a URL/],
+  ['url: "https://a-1.upstash.io?_token=marker", region: us-east-1', /exists already/],
+  ["region: global", /not a region of Upstash/],
+])("refuses %s", (settings, message) => {
+  const plan = () => loadPlan(shop(settings).root, "prod", { env: {} });
+  expect(plan).toThrow(message);
+  expect(plan).not.toThrow("marker");
+});
+
+it("asks for an account and the SDK only when it creates something", async () => {
+  vi.stubEnv("UPSTASH_EMAIL", "");
+  const needs = async ({ root }) => {
+    const plan = loadPlan(root, "prod", { env: {} });
+    return [missingAccountDetails(plan, root), await operations.checks(plan, root)];
+  };
+  expect(await needs(shop())).toMatchObject([[expect.stringContaining("UPSTASH_EMAIL")], [{ ok: true }]]);
+  expect(await needs(shop(`url: "https://a-1.upstash.io?_token=t"`))).toEqual([[], []]);
+});
+
+it("plans the manifest in its page of the docs", () => {
+  const [, manifest] = /```yaml\n(.*?)```/s.exec(readFileSync(join(packageRoot, "docs/upstash.md"), "utf8"));
+  const { root } = project({ "waybill.yaml": manifest, "src/api.ts": "", "migrations/1.sql": "" });
+  expect(Object.values(loadPlan(root, "local", { env: {} }).caches)).toMatchObject([{ provider: "upstash" }]);
+});
+
+it("bundles Upstash's client only for a raw cache", async () => {
+  expect(await bundleOf(shop())).not.toContain("UpstashError");
+  expect(await bundleOf(shop("raw: true"))).toContain("UpstashError");
+});
+
+it("has a standalone build read the URL as it starts", async () => {
+  expect(await bundleOf(shop())).toContain('"expression": "$WAYBILL_PAGES_URL"');
+});
+
+it.runIf(hasRedis())("rehearses on real Redis, with tokens checked and data kept between runs", async () => {
+  const app = shop();
+  const graph = await graphOf(app, "prod");
+  const { reader, writer } = bindingsOf(graph, "pages");
+  const connect = (settings) => upstashCache({ name: "pages", access: "write", settings });
+
+  const first = await rehearseStores(app, graph);
+  await connect(writer).set("a/", everyByte);
+  await expect(connect(reader).delete("a/")).rejects.toThrow(/NOPERM/);
+  await expect(connect({ ...writer, url: "https://other.upstash.io" }).get("a/")).rejects.toThrow(/WRONGPASS/);
+  await first.stop();
+  expect(app.processes()).toEqual([]);
+
+  const second = await rehearseStores(app, graph);
+  expect(await connect(reader).get("a/")).toEqual(everyByte);
+  await second.apply({ resources: [] });
+  await expect(connect(writer).get("a/")).rejects.toThrow(/WRONGPASS/);
+});
+
+it("deploys and deletes a database on the real engine", async () => {
+  const app = shop();
+  app.edit("waybill.yaml", / {2}reader:.*\n/, "");
+  const { account } = await useStandInCloud(app);
+  const prod = ["--stack", "prod"];
+  await app.up(...prod);
+  expect(app.printed).not.toContain(account().objects[0].values.restToken);
+  expect(await app.changes(...prod)).toEqual([]);
+  await succeeds(app.waybill(["destroy", "--yes", "--allow-delete", "pages", ...prod]));
+  expect(account()).toEqual({ objects: [], calls: [`create ${DATABASE}`, `delete ${DATABASE}`] });
+});
