@@ -1,20 +1,25 @@
 // The program that plain `pulumi` runs. Waybill's own commands declare the same `App`, inline.
-import { Config, getProject, RunError } from "@pulumi/pulumi";
+import { Config, getProject, log, RunError, runtime } from "@pulumi/pulumi";
+import { buildServices } from "../src/bundle/build-services.ts";
 import { checkAccounts } from "../src/engine/accounts.ts";
 import { checkProjectName } from "../src/engine/project-file.ts";
 import { isWaybillError } from "../src/errors.ts";
 import { App, planApp } from "./components/app.ts";
+import { recordRelease } from "./record-release.ts";
 
-function declareApp(): App {
-  try {
-    const planned = planApp({ manifest: new Config("waybill").get("manifest") });
-    checkProjectName(planned.plan.project, getProject());
-    checkAccounts(planned.plan, planned.paths.root);
-    return new App(planned.plan.project, planned);
-  } catch (error) {
-    // Pulumi prints a RunError without a stack trace.
-    throw isWaybillError(error) ? new RunError(error.message) : error;
-  }
+async function declareApp(): Promise<App> {
+  const { plan, paths } = planApp({ manifest: new Config("waybill").get("manifest") });
+  checkProjectName(plan.project, getProject());
+  checkAccounts(plan, paths.root);
+  const artifacts = await buildServices(plan, paths);
+  for (const warning of Object.values(artifacts).flatMap(({ warnings }) => warnings)) void log.warn(warning);
+  const releases = runtime.isDryRun() ? undefined : await recordRelease(plan, paths, artifacts);
+  return new App(plan.project, { plan, paths, artifacts, releases });
 }
 
-export const { services, caches, directories, databases } = declareApp().outputs;
+const app = await declareApp().catch((error: unknown) => {
+  // Pulumi prints a RunError without a stack trace.
+  throw isWaybillError(error) ? new RunError(error.message) : error;
+});
+
+export const { services, caches, directories, databases } = app.outputs;

@@ -1,7 +1,6 @@
 import { join, relative } from "node:path";
 import type { Artifact } from "../bundle/artifact.ts";
-import { buildRequests } from "../bundle/build-request.ts";
-import { buildService } from "../bundle/build-service.ts";
+import { buildServices } from "../bundle/build-services.ts";
 import { ignoreWorkFolder } from "../engine/private-files.ts";
 import type { CommonOptions } from "./program.ts";
 import { type Project, planProject } from "./project.ts";
@@ -9,9 +8,9 @@ import { print, printJson, warn } from "./terminal.ts";
 
 export async function buildProject({ plan, paths }: Project): Promise<Record<string, Artifact>> {
   ignoreWorkFolder(paths.root);
-  const artifacts = await Promise.all(buildRequests(plan, paths).map((request) => buildService(request)));
-  for (const warning of artifacts.flatMap(({ warnings }) => warnings)) warn(warning);
-  return Object.fromEntries(artifacts.map((artifact) => [artifact.service, artifact]));
+  const artifacts = await buildServices(plan, paths);
+  for (const warning of Object.values(artifacts).flatMap(({ warnings }) => warnings)) warn(warning);
+  return artifacts;
 }
 
 export async function build(options: CommonOptions & { json?: boolean }): Promise<void> {

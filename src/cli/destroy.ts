@@ -1,5 +1,5 @@
 import { guardDestroy, type StoredData } from "../engine/data-guard.ts";
-import { destroyStack } from "../engine/deploy.ts";
+import { destroyStack } from "../engine/destroy.ts";
 import { outputsOf } from "../engine/outputs.ts";
 import { readState } from "../engine/stack.ts";
 import type { CommonOptions } from "./program.ts";
@@ -25,7 +25,7 @@ export async function destroy(options: DestroyOptions): Promise<void> {
 
   for (const service of Object.keys(outputsOf(state).services)) say(`${paint("red", "- delete")} service ${service}`);
   for (const { kind, name } of deleted) say(`${paint("red", "- delete")} ${kind} ${name}: its data is lost`);
-  await confirm(`Destroy the stack "${workspace.stack}"?`, options.yes);
+  if (!options.yes) await confirm(`Destroy the stack "${workspace.stack}"?`);
   await destroyStack(workspace, { kept, deleted }, stepProgress());
 
   if (options.json) return printJson({ kept: named(kept), deleted: named(deleted) });

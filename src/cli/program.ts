@@ -9,6 +9,10 @@ export interface CommonOptions {
 }
 
 const json = (what: string): Option => new Option("--json", `print ${what} as JSON; progress goes to standard error`);
+const jsonFormat = (): Option => new Option("--json", "the same as --format json").implies({ format: "json" });
+const changeFormat = (): Option =>
+  new Option("--format <format>", "how to print the changes").choices(CHANGE_FORMATS).default("text");
+const detailedExitcode = (what: string): Option => new Option("--detailed-exitcode", `exit with 2 if it finds ${what}`);
 const yes = (): Option => new Option("-y, --yes", "do not ask for confirmation (never enough to delete a store)");
 const allowDelete = (): Option =>
   new Option("--allow-delete <store>", "let this store and its data be deleted; repeat it for several")
@@ -52,10 +56,18 @@ export function createProgram(): Command {
     .action(async (options) => (await import("./build.ts")).build(options));
 
   command(program, "preview", "show what `up` would change", "Anything that would lose data comes first.")
-    .addOption(new Option("--format <format>", "how to print the changes").choices(CHANGE_FORMATS).default("text"))
-    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
-    .option("--detailed-exitcode", "exit with 2 when there are changes")
+    .addOption(changeFormat())
+    .addOption(jsonFormat())
+    .addOption(detailedExitcode("changes"))
     .action(async (options) => (await import("./preview.ts")).preview(options));
+
+  command(program, "diff", "show what has changed since a git revision", "Needs no engine, state or credentials.")
+    .requiredOption("--base <revision>", "the branch, tag or commit to compare the work tree with")
+    .addOption(changeFormat())
+    .addOption(jsonFormat())
+    .addOption(detailedExitcode("changes"))
+    .addHelpText("after", examples("waybill diff --stack prod --base origin/main --format markdown"))
+    .action(async (options) => (await import("./diff.ts")).diff(options));
 
   command(program, "up", "preview, then deploy", "Succeeds once each public URL serves the new build.")
     .addOption(yes())
@@ -73,6 +85,25 @@ export function createProgram(): Command {
     .addOption(allowDelete())
     .addOption(json("the stores kept and deleted"))
     .action(async (options) => (await import("./destroy.ts")).destroy(options));
+
+  command(
+    program,
+    "rollback",
+    "deploy the previous release again",
+    "Uses its exact builds and settings, and leaves data alone.",
+  )
+    .addOption(yes())
+    .addOption(json("the outputs"))
+    .action(async (options) => (await import("./rollback.ts")).rollback(options));
+
+  command(program, "drift", "show what was changed or deleted outside Waybill", "Changes nothing.")
+    .addOption(json("it"))
+    .addOption(detailedExitcode("drift"))
+    .action(async (options) => (await import("./drift.ts")).drift(options));
+
+  command(program, "unlock", "remove the lock of a run that has died", "Shows who holds it, and since when.")
+    .addOption(yes())
+    .action(async (options) => (await import("./unlock.ts")).unlock(options));
 
   const secret = program.command("secret").description("manage a stack's encrypted secrets");
   command(secret, "set <name>", "set a secret from standard input", "The next `up` hands it to the services.")
@@ -95,7 +126,7 @@ export function createProgram(): Command {
 
   command(program, "graph", "show the resources that the stack declares", "Needs no engine, state or credentials.")
     .addOption(new Option("--format <format>", "how to print them").choices(["mermaid", "json"]).default("mermaid"))
-    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .addOption(jsonFormat())
     .action(async (options) => (await import("./graph.ts")).graph(options));
 
   command(program, "doctor", "check that this machine can deploy the stack", "Installs and changes nothing.")

@@ -14,9 +14,8 @@ async function ask(question: string, { echo }: { echo: boolean }): Promise<strin
   return answer;
 }
 
-/** Returns only if the user agrees, beforehand with `--yes` or now. */
-export async function confirm(question: string, yes: boolean | undefined): Promise<void> {
-  if (yes) return;
+/** Returns only if the user agrees. */
+export async function confirm(question: string): Promise<void> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new WaybillError("Nothing was changed: there is no terminal to ask on.", "Pass --yes to go ahead.");
   }

@@ -4,6 +4,8 @@ import { locateProject } from "../engine/locate-project.ts";
 import { PROJECT_FILE, readProjectFile } from "../engine/project-file.ts";
 import { openWorkspace, setUpProject, type Workspace } from "../engine/workspace.ts";
 import { WaybillError } from "../errors.ts";
+import { commitOf } from "../git/git.ts";
+import { describeRelease, withRelease } from "../releases/release.ts";
 import type { CommonOptions } from "./program.ts";
 import { type Project, planProject } from "./project.ts";
 import { reporter } from "./terminal.ts";
@@ -25,9 +27,9 @@ export async function prepareDeployment(options: CommonOptions): Promise<Deploym
   const { plan, paths } = project;
   checkAccounts(plan, paths.root);
   const { buildProject } = await import("./build.ts");
-  // Build errors come before a first run's wait for the engine. The SDK loads while esbuild works.
-  const [artifacts, { App }] = await Promise.all([buildProject(project), import("../../stacks/components/app.ts")]);
-  const program = async (): Promise<Record<string, unknown>> =>
-    new App(plan.project, { plan, paths, artifacts }).outputs;
-  return { workspace: await workspaceFor(project), plan, artifacts, program };
+  // Build errors come before a first run's wait for the engine.
+  const artifacts = await buildProject(project);
+  const release = describeRelease(plan, artifacts, paths.appDir, commitOf("HEAD", paths.root));
+  const history: Deployment["history"] = (recorded) => withRelease(recorded, release);
+  return { workspace: await workspaceFor(project), paths, plan, artifacts, release, history };
 }

@@ -13,6 +13,8 @@ export interface Change {
   destroysData: boolean;
   /** Set when the stack turns ephemeral: nothing is lost yet, but the next `destroy` would delete the data. */
   losesProtection?: true;
+  /** What caused it, such as "bound to `api`". */
+  details?: string[];
   resources: ResourceChange[];
 }
 

@@ -1,56 +1,89 @@
-import type { Artifact } from "../bundle/artifact.ts";
+import { isDeepStrictEqual } from "node:util";
+import { App } from "../../stacks/components/app.ts";
+import type { Artifact, ProjectPaths } from "../bundle/artifact.ts";
+import { WaybillError } from "../errors.ts";
 import type { Plan } from "../plan/plan.ts";
+import { explainChanges } from "../releases/explain.ts";
+import { keepArtifacts } from "../releases/kept-artifacts.ts";
+import { type Release, releasesIn } from "../releases/release.ts";
 import { waitForBuild } from "./build-check.ts";
 import { type Change, summarizeSteps } from "./changes.ts";
-import { type StoredData, storedData } from "./data-guard.ts";
 import type { Program } from "./inline-program.ts";
 import { type Operation, runOperation } from "./operation.ts";
 import type { StackOutputs } from "./outputs.ts";
-import { creatingStack, readState, setProtection } from "./stack.ts";
+import { withoutProtection } from "./protection.ts";
+import { creatingStack, readState, type StateResource } from "./stack.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** One stack, planned and built, and ready for the engine. */
 export interface Deployment {
   workspace: Workspace;
+  paths: ProjectPaths;
   plan: Plan;
   artifacts: Record<string, Artifact>;
-  program: Program;
+  /** What is being deployed. */
+  release: Release;
+  /** The releases to record, given those that are recorded now. */
+  history(recorded: Release[]): Release[];
+  /** URN patterns of what the engine must leave as it is. */
+  untouched?: string[];
 }
 
-export async function previewChanges({ workspace, plan, program }: Deployment): Promise<Change[]> {
+export interface Preview {
+  changes: Change[];
+  /** The state that the changes apply to, with its secrets. */
+  state: StateResource[];
+}
+
+function programOf({ plan, paths, artifacts }: Deployment, releases?: Release[]): Program {
+  return async () => new App(plan.project, { plan, paths, artifacts, releases }).outputs;
+}
+
+const excludeFlags = ({ untouched = [] }: Deployment): string[] =>
+  untouched.flatMap((pattern) => ["--exclude", pattern]);
+
+export function previewChanges(deployment: Deployment): Promise<Preview> {
+  const { workspace, plan, release } = deployment;
   // The data guard judges the whole list of steps, so `protect` must not cut the preview short.
-  const operation = { args: ["preview", "--ignore-protect"], program };
-  return summarizeSteps(await creatingStack(workspace, () => runOperation(workspace, operation)), plan);
+  const operation = {
+    args: ["preview", "--ignore-protect", ...excludeFlags(deployment)],
+    program: programOf(deployment),
+  };
+  return creatingStack(workspace, async () => {
+    const reading = readState(workspace, { withSecrets: true });
+    // Should both fail, the preview's error is the one to report.
+    reading.catch(() => {});
+    const steps = await runOperation(workspace, operation);
+    const state = await reading;
+    return { state, changes: explainChanges(summarizeSteps(steps, plan), releasesIn(state)[0], release) };
+  });
 }
 
-/** Lifts the protection of `urns` for one operation. What survives a failure is protected again. */
-async function withoutProtection(workspace: Workspace, urns: string[], operation: Operation): Promise<void> {
-  await setProtection(workspace, urns, false);
-  try {
-    await runOperation(workspace, operation);
-  } catch (error) {
-    // Should this fail too, the guard still holds: it goes by what a resource is, not by the flag alone.
-    if (urns.length > 0) await protectSurvivors(workspace, urns).catch(() => {});
-    throw error;
-  }
-}
-
-async function protectSurvivors(workspace: Workspace, urns: string[]): Promise<void> {
-  const left = storedData(await readState(workspace)).flatMap(({ resources }) => resources.map(({ urn }) => urn));
-  await setProtection(
-    workspace,
-    urns.filter((urn) => left.includes(urn)),
-    true,
+/** For after a question: a preview does not lock the stack, so someone else may have deployed meanwhile. */
+export async function checkPreviewHolds({ workspace }: Deployment, { state }: Preview): Promise<void> {
+  if (isDeepStrictEqual(state, await readState(workspace, { withSecrets: true }))) return;
+  throw new WaybillError(
+    "Another run changed the stack after this preview, so nothing was changed.",
+    "Run the command again.",
   );
 }
 
 /** `released` are the URNs that `guardUpdate` let go. */
-export function applyChanges(
-  { workspace, program }: Deployment,
+export async function applyChanges(
+  deployment: Deployment,
+  { state }: Preview,
   released: string[],
   onStep: Operation["onStep"],
 ): Promise<void> {
-  return withoutProtection(workspace, released, { args: ["up", "--yes", "--skip-preview"], program, onStep });
+  const { workspace, artifacts } = deployment;
+  const recorded = releasesIn(state);
+  await keepArtifacts(workspace.root, workspace.stack, Object.values(artifacts), recorded);
+  const args = ["up", "--yes", "--skip-preview", ...excludeFlags(deployment)];
+  await withoutProtection(workspace, released, {
+    args,
+    program: programOf(deployment, deployment.history(recorded)),
+    onStep,
+  });
 }
 
 export async function checkBuilds({ plan, artifacts }: Deployment, outputs: StackOutputs): Promise<void> {
@@ -59,19 +92,4 @@ export async function checkBuilds({ plan, artifacts }: Deployment, outputs: Stac
     if (plan.services[service]?.public && typeof url === "string") await waitForBuild({ service, url, buildId });
   });
   await Promise.all(checks);
-}
-
-/** Removes everything but the stores that `guardDestroy` kept. They stay in state, for the next `up`. */
-export async function destroyStack(
-  workspace: Workspace,
-  { kept, deleted }: { kept: StoredData[]; deleted: StoredData[] },
-  onStep: Operation["onStep"],
-): Promise<void> {
-  const urnsOf = (stores: StoredData[], protect: boolean): string[] =>
-    stores.flatMap(({ resources }) =>
-      resources.filter((one) => Boolean(one.protect) === protect).map(({ urn }) => urn),
-    );
-  await setProtection(workspace, urnsOf(kept, false), true);
-  const args = ["destroy", "--yes", "--skip-preview", "--exclude-protected"];
-  await withoutProtection(workspace, urnsOf(deleted, true), { args, onStep });
 }

@@ -8,6 +8,44 @@ export class MissingStackError extends WaybillError {}
 /** A failure that Waybill has no advice for. An operation's events usually say more. */
 export class EngineError extends WaybillError {}
 
+export interface LockHolder {
+  user: string;
+  host: string;
+  pid: number;
+  since: Date;
+}
+
+export class LockedError extends WaybillError {
+  readonly holders: LockHolder[];
+
+  constructor(stack: string, holders: LockHolder[]) {
+    super(
+      `The stack "${stack}" is locked by another run: ${holders.map(describeHolder).join("; ")}.`,
+      `Wait for it to end. If it has died, run \`waybill unlock --stack ${stack}\`.`,
+    );
+    this.holders = holders;
+  }
+}
+
+function holdersIn(stderr: string): LockHolder[] {
+  return [...stderr.matchAll(/created by (.*)@(.*) \(pid (\d+)\) at (\S+)/g)].map(
+    ([, user = "", host = "", pid, time = ""]) => ({
+      user,
+      host,
+      pid: Number(pid),
+      since: new Date(time),
+    }),
+  );
+}
+
+export function describeHolder({ user, host, pid, since }: LockHolder): string {
+  const seconds = Math.max(0, (Date.now() - since.getTime()) / 1000);
+  const [amount, unit] =
+    seconds < 120 ? [seconds, "second"] : seconds < 7200 ? [seconds / 60, "minute"] : [seconds / 3600, "hour"];
+  const age = new Intl.RelativeTimeFormat("en").format(-Math.round(amount), unit as Intl.RelativeTimeFormatUnit);
+  return `${user} on ${host}, process ${pid}, started ${age}`;
+}
+
 export function engineFailure(stderr: string, { root, stack }: Workspace): WaybillError {
   if (stderr.includes("no stack named")) {
     return new MissingStackError(
@@ -24,12 +62,6 @@ export function engineFailure(stderr: string, { root, stack }: Workspace): Waybi
       "Use the passphrase of whoever made the stack. Those two variables take precedence over .waybill/passphrase.",
     );
   }
-  if (stderr.includes("currently locked")) {
-    const holders = stderr.match(/created by .*/g) ?? [];
-    return new WaybillError(
-      `The stack "${stack}" is locked by another run: ${holders.join("; ")}`,
-      `Wait for it to end. If that process is dead, run \`waybill pulumi cancel --yes --stack ${stack}\`.`,
-    );
-  }
+  if (stderr.includes("currently locked")) return new LockedError(stack, holdersIn(stderr));
   return new EngineError(`Pulumi failed: ${stderr.replace(/^error: /gm, "").trim() || "it gave no reason"}`);
 }

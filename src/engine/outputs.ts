@@ -1,5 +1,7 @@
 import type { Json } from "../plan/plan.ts";
+import { MASK } from "../runtime/redactor.ts";
 import { ownerOf } from "./owner.ts";
+import { mapSecrets } from "./plugin/properties.ts";
 import type { StateResource } from "./stack.ts";
 
 export const SECTIONS = {
@@ -17,7 +19,7 @@ export function outputsOf(state: StateResource[]): StackOutputs {
   for (const resource of state.toSorted((a, b) => (a.urn < b.urn ? -1 : 1))) {
     const owner = ownerOf(resource.urn);
     if (!owner?.isComponent) continue;
-    const { key = owner.identity, ...values } = resource.outputs ?? {};
+    const { key = owner.identity, ...values } = mapSecrets(resource.outputs ?? {}, () => MASK) as Record<string, Json>;
     outputs[SECTIONS[owner.kind]][String(key)] = values;
   }
   return outputs;

@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { WaybillError } from "../errors.ts";
-import { engineFailure } from "./failures.ts";
+import { engineFailure, LockedError } from "./failures.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface EngineOptions {
@@ -14,8 +15,25 @@ export interface EngineOptions {
 
 const STOP_SIGNALS: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
+const LOCK_ATTEMPTS = 3;
+const FRESH_LOCK_MS = 3_000;
+
 /** Runs `pulumi` on the workspace's stack and returns what it printed. A signal is passed on, and waited out. */
 export async function runEngine(workspace: Workspace, args: string[], options: EngineOptions = {}): Promise<string> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await runOnce(workspace, args, options);
+    } catch (error) {
+      // Two runs that lock at the same moment each see the other's lock, and both give way. One of them should win.
+      const isTie =
+        error instanceof LockedError && error.holders.every(({ since }) => Date.now() - +since < FRESH_LOCK_MS);
+      if (!isTie || attempt === LOCK_ATTEMPTS) throw error;
+      await sleep(Math.random() * 400);
+    }
+  }
+}
+
+async function runOnce(workspace: Workspace, args: string[], options: EngineOptions): Promise<string> {
   const flags = ["--stack", workspace.stack, "--non-interactive", "--color", "never"];
   const child = spawn(workspace.engine, [...args, ...flags], {
     cwd: workspace.root,

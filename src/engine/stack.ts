@@ -1,20 +1,22 @@
+import { messageOf } from "../errors.ts";
 import type { Json } from "../plan/plan.ts";
 import { MissingStackError } from "./failures.ts";
 import { runEngine } from "./run-engine.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** A resource in a stack's state. Its secrets are still encrypted. */
+/** A resource in a stack's state. Its secrets stay wrapped, even when they are read in clear. */
 export interface StateResource {
   urn: string;
   type: string;
+  parent?: string;
   protect?: boolean;
   inputs?: Record<string, Json>;
   outputs?: Record<string, Json>;
 }
 
-export async function readState(workspace: Workspace): Promise<StateResource[]> {
+export async function readState(workspace: Workspace, { withSecrets = false } = {}): Promise<StateResource[]> {
   const exported: { deployment?: { resources?: StateResource[] } } = JSON.parse(
-    await runEngine(workspace, ["stack", "export"]),
+    await runEngine(workspace, ["stack", "export", ...(withSecrets ? ["--show-secrets"] : [])]),
   );
   return exported.deployment?.resources ?? [];
 }
@@ -26,10 +28,9 @@ export async function creatingStack<Result>(workspace: Workspace, work: () => Pr
   } catch (error) {
     if (!(error instanceof MissingStackError)) throw error;
   }
-  await runEngine(workspace, ["stack", "init"]);
+  await runEngine(workspace, ["stack", "init"]).catch((error: unknown) => {
+    // Another first run got there before this one.
+    if (!messageOf(error).includes("already exists")) throw error;
+  });
   return work();
-}
-
-export async function setProtection(workspace: Workspace, urns: string[], protect: boolean): Promise<void> {
-  if (urns.length > 0) await runEngine(workspace, ["state", protect ? "protect" : "unprotect", "--yes", ...urns]);
 }

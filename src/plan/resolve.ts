@@ -15,6 +15,8 @@ export interface ResolveOptions {
   keepUnsetVariables?: boolean;
   /** Where relative paths start. Default: the manifest's folder, or the working folder for a plain object. */
   dir?: string;
+  /** The value of `[git]`. Default: the commit that is checked out. */
+  commit?: string;
 }
 
 function isLoaded(manifest: LoadedManifest | ManifestInput): manifest is LoadedManifest {
@@ -49,7 +51,7 @@ export function resolvePlan(
   const findings: Finding[] = [];
   const plan = buildPlan(data, stackKey, {
     stack,
-    surroundings: surroundingsOf(options.dir ?? dir, stack, options.env),
+    surroundings: surroundingsOf(options.dir ?? dir, stack, options.env, options.commit),
     keepUnsetVariables: options.keepUnsetVariables ?? false,
     report: reportInto(findings),
   });

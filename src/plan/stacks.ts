@@ -6,6 +6,8 @@ import type { Target } from "./plan.ts";
 
 export const DEFAULT_STACK = "local";
 
+export class UnknownStackError extends WaybillError {}
+
 function matchesPattern(name: string, pattern: string): boolean {
   const [head = "", ...parts] = pattern.split("*");
   const tail = parts.pop();
@@ -33,7 +35,7 @@ export function findStackKey(manifest: Manifest, stack: string): string | undefi
   const fixedLength = (pattern: string): number => pattern.replaceAll("*", "").length;
   const [best, next] = keys.filter((key) => matchesPattern(stack, key)).sort((a, b) => fixedLength(b) - fixedLength(a));
   if (best === undefined) {
-    throw new WaybillError(
+    throw new UnknownStackError(
       `The manifest has no stack "${stack}".`,
       `${suggest(stack, [...new Set([DEFAULT_STACK, ...keys])])} A new one goes under "stacks".`,
     );

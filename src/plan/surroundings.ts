@@ -37,8 +37,8 @@ function headCommit(dir: string): string | undefined {
   return status === 0 ? stdout.trim() : undefined;
 }
 
-export function surroundingsOf(dir: string, stack: string, env?: Environment): Surroundings {
-  let commit: string | undefined;
+export function surroundingsOf(dir: string, stack: string, env?: Environment, knownCommit?: string): Surroundings {
+  let commit = knownCommit;
   return {
     dir: resolve(dir),
     variable: variablesOf(dir, stack, env),

@@ -1,11 +1,20 @@
 import { dirname, resolve } from "node:path";
-import { ComponentResource, type ComponentResourceOptions, getStack, type Input, log } from "@pulumi/pulumi";
+import {
+  all,
+  ComponentResource,
+  type ComponentResourceOptions,
+  getStack,
+  type Input,
+  log,
+  secret,
+} from "@pulumi/pulumi";
 import type { Artifact, ProjectPaths } from "../../src/bundle/artifact.ts";
 import { buildRequests } from "../../src/bundle/build-request.ts";
 import { manifestAt } from "../../src/engine/locate-project.ts";
 import { COMPONENT_TYPES, componentName } from "../../src/engine/owner.ts";
 import { loadPlan } from "../../src/plan/load-plan.ts";
 import { type Json, type Plan, type StorePlan, secretsOf } from "../../src/plan/plan.ts";
+import type { Release } from "../../src/releases/release.ts";
 import { resolveSecrets } from "./secrets.ts";
 import { Service } from "./service.ts";
 import { projectRoot } from "./setting.ts";
@@ -25,6 +34,8 @@ export interface PlannedApp extends Pick<AppArgs, "secrets"> {
   plan: Plan;
   paths: ProjectPaths;
   artifacts?: Record<string, Artifact>;
+  /** The history to record once every service is deployed, newest first. */
+  releases?: Release[];
 }
 
 type StoreClass<Store> = new (name: string, args: PlannedStore, options: ComponentResourceOptions) => Store;
@@ -51,7 +62,7 @@ export class App extends ComponentResource {
   readonly services: Record<string, Service> = {};
 
   constructor(name: string, args: AppArgs | PlannedApp = {}, options?: ComponentResourceOptions) {
-    const { plan, paths, artifacts, secrets } = "plan" in args ? args : planApp(args);
+    const { plan, paths, artifacts, secrets, releases = [] } = "plan" in args ? args : planApp(args);
     // Before anything is declared, and for all services at once.
     const secretValues = resolveSecrets(secretsOf(plan), secrets);
     super(COMPONENT_TYPES.app, name, {}, options);
@@ -81,7 +92,11 @@ export class App extends ComponentResource {
     };
     Object.keys(plan.services).forEach(declareService);
 
-    this.registerOutputs({ format: 1, ephemeral: plan.ephemeral });
+    const deployed = all(
+      Object.values(this.services).flatMap(({ resources }) => Object.values(resources).map(({ urn }) => urn)),
+    );
+    const history = secret(deployed.apply(() => JSON.stringify(releases)));
+    this.registerOutputs({ format: 1, ephemeral: plan.ephemeral, releases: history });
   }
 
   /** The same as `waybill outputs --json`. */

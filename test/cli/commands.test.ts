@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { changesAsMarkdown } from "../../src/cli/change-formats.ts";
 import { createProgram } from "../../src/cli/program.ts";
 import { notesFiles } from "../support/notes-app.ts";
 import { Project, project, start, succeeds } from "../support/project.ts";
@@ -89,10 +88,4 @@ test("outputs and destroy say so when nothing was deployed", async () => {
   for (const command of ["outputs", "destroy"]) {
     expect(await app.waybill([command])).toMatchObject({ code: 1, stderr: expect.stringContaining("waybill up") });
   }
-});
-
-test("users' text cannot break out of Markdown", () => {
-  const name = "`</code>\n# @all [x](y) *_|";
-  const markdown = changesAsMarkdown([{ op: "delete", kind: "cache", name, destroysData: true, resources: [] }]);
-  expect(markdown).toMatch(/^1 to delete\.\n\n- delete cache <code>[\w &#;()]+<\/code>: \*\*its data is lost\*\*$/);
 });

@@ -3,6 +3,7 @@ import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packageRoot } from "../../src/package-files.ts";
+import { commitAll } from "../support/git.ts";
 import { needs } from "../support/needs.ts";
 import { get, notesFiles, put } from "../support/notes-app.ts";
 import { Project, start, succeeds } from "../support/project.ts";
@@ -29,10 +30,7 @@ beforeAll(async () => {
   for (const path of stdout.split("\0").filter((path) => path && existsSync(join(packageRoot, path)))) {
     cpSync(join(packageRoot, path), join(repository, path));
   }
-  await run(repository, "git", "init", "--quiet");
-  await run(repository, "git", "add", "--all");
-  const author = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
-  await run(repository, "git", ...author, "commit", "--quiet", "--message", "Work tree");
+  commitAll(repository);
 });
 
 const sources = {

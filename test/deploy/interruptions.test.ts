@@ -58,15 +58,29 @@ test("a lost passphrase is not replaced by a new one", async () => {
 test("a second run is refused while one is deploying, and SIGINT releases the lock", async () => {
   const { child, done, release } = await heldUp("interrupted");
   const second = await app.waybill(["destroy", "--yes"]);
+  const unlocking = await app.waybill(["unlock", "--yes"]);
   child.kill("SIGINT");
   await new Promise((resolve) => child.stderr.once("readable", resolve));
   release();
   expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("locked by another run") });
+  expect(unlocking).toMatchObject({ code: 1, stderr: expect.stringContaining("still running") });
   expect(await done).toMatchObject({ code: 1, stderr: expect.stringContaining("Interrupted") });
   expect(locks()).toEqual([]);
 
   await app.up();
   expect(await get(url, "/version")).toBe("interrupted");
+});
+
+test("unlock shows the holder of a killed engine's lock and its age, and removes it", async () => {
+  expect((await succeeds(app.waybill(["unlock"]))).stdout).toContain("is not locked");
+  const { done, release } = await heldUp("locked");
+  const { pid } = JSON.parse(String(state()[locks()[0]]));
+  process.kill(pid, "SIGKILL");
+  release();
+  await done;
+  const { stdout } = await succeeds(app.waybill(["unlock", "--yes"]));
+  expect(stdout).toMatch(new RegExp(`process ${pid}, started \\d+ \\w+ ago. That process is gone.`));
+  expect(locks()).toEqual([]);
 });
 
 test("after SIGKILL the next up converges, and destroy leaves no process", async () => {

@@ -2,8 +2,7 @@ import { chmodSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterAll } from "vitest";
 import { vendors } from "../../providers/index.ts";
-import { buildRequests } from "../../src/bundle/build-request.ts";
-import { buildService } from "../../src/bundle/build-service.ts";
+import { buildServices } from "../../src/bundle/build-services.ts";
 import { graphOfApp } from "../../src/engine/graph/app-graph.ts";
 import type { Graph } from "../../src/engine/graph/graph.ts";
 import { loadPlan } from "../../src/plan/load-plan.ts";
@@ -32,13 +31,7 @@ export async function graphOf(
 ) {
   const plan = adapt(loadPlan(root, stack, { env, keepUnsetVariables: true }));
   const paths = { root, appDir: root };
-  const built = await Promise.all(buildRequests(plan, paths).map((request) => buildService(request)));
-  return graphOfApp({
-    plan,
-    paths,
-    secrets,
-    artifacts: Object.fromEntries(built.map((artifact) => [artifact.service, artifact])),
-  });
+  return graphOfApp({ plan, paths, secrets, artifacts: await buildServices(plan, paths) });
 }
 
 /** A request to a host that nothing serves fails here, and never leaves this machine. */

@@ -134,13 +134,12 @@ export function project(files: Record<string, string | Uint8Array>) {
   return new Project(root);
 }
 
-/** The files under `folder`, by relative path. */
-export function filesIn(folder: string) {
-  const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  return Object.fromEntries(
-    entries.map(({ parentPath, name }) => {
-      const file = join(parentPath, name);
-      return [file.slice(folder.length + 1), readFileSync(file)];
-    }),
-  );
+/** The files under `folder`, by relative path. Links are not followed. */
+export function filesIn(folder: string, prefix = ""): Record<string, Buffer> {
+  const files = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return Object.entries(filesIn(path, `${prefix}${entry.name}/`));
+    return entry.isFile() ? [[prefix + entry.name, readFileSync(path)]] : [];
+  });
+  return Object.fromEntries(files);
 }

@@ -81,10 +81,20 @@ async function update(request: proto.UpdateRequest, context: PluginContext): Pro
   return new proto.UpdateResponse().setProperties(toStruct(stateOf(resource, inputs, outputs ?? {})));
 }
 
+/** What cannot be read back can still be seen to have stopped or gone missing, which `drift` should report. */
+async function currentState(
+  resource: Resource,
+  state: Properties,
+  context: PluginContext,
+): Promise<Properties | undefined> {
+  if (resource.read) return resource.read(state, context);
+  return (await resource.isStale?.(state, context)) ? { ...state, stale: true } : state;
+}
+
 async function read(request: proto.ReadRequest, context: PluginContext): Promise<proto.ReadResponse> {
   const [resource, stored] = [resourceOf(request.getType()), fromStruct(request.getProperties())];
   const before = knownValues(stored);
-  const now = resource.read ? await resource.read(before, context) : before;
+  const now = await currentState(resource, before, context);
   // An answer without an id means that the resource is gone.
   if (!now) return new proto.ReadResponse();
   const changed = Object.fromEntries(Object.entries(now).filter(([key]) => !isDeepStrictEqual(before[key], now[key])));
