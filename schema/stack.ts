@@ -20,7 +20,10 @@ export function stackSettingsSchema<Extra>(leaf: Leaf<Extra>) {
       }),
       "Vercel's settings.",
     ),
-    netlify: optional(none, "Netlify's settings."),
+    netlify: optional(
+      z.strictObject({ team: optional(leaf(filledText), "The Netlify team's slug, if the token has several.") }),
+      "Netlify's settings.",
+    ),
     neon: optional(
       z.strictObject({ orgId: optional(leaf(filledText), "The Neon organization's id, if the key has several.") }),
       "Neon's settings.",

@@ -1,0 +1,16 @@
+import type { Vendor } from "../vendor.ts";
+import { checkLimits } from "./limits.ts";
+import { netlifyResources } from "./resource-facts.ts";
+import { netlifyTarget } from "./target.ts";
+
+export const netlify: Vendor = {
+  name: "netlify",
+  targets: [netlifyTarget],
+  backends: [],
+  resources: netlifyResources,
+  account: {
+    credentials: [["NETLIFY_AUTH_TOKEN"]],
+    help: "Make a personal access token at https://app.netlify.com/user/applications.",
+  },
+  check: checkLimits,
+};

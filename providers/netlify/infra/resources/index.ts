@@ -1,0 +1,2 @@
+export { Deploy } from "./deploy.ts";
+export { Site } from "./site.ts";

@@ -1,0 +1,33 @@
+import { messageOf, WaybillError } from "../../src/errors.ts";
+import type { OptionalPackage } from "../../src/optional-package.ts";
+import type { Check, VendorOperations } from "../operations.ts";
+import { WEB_FUNCTION } from "./deploy-contents.ts";
+import { DENO, EDGE_BUNDLER, FUNCTIONS_DEV, locateTool, ZIP_IT } from "./tools.ts";
+
+function checkTool(tool: OptionalPackage, root: string): Check {
+  try {
+    return { name: tool.name, ok: true, detail: `version ${locateTool(tool, root).version}` };
+  } catch (error) {
+    return { name: tool.name, ok: false, detail: messageOf(error) };
+  }
+}
+
+export const operations: VendorOperations = {
+  async checks({ services }, root) {
+    const tools = Object.values(services)
+      .filter(({ target }) => target === "netlify")
+      .flatMap(({ runtime }) => (runtime === "edge" ? [EDGE_BUNDLER, DENO] : [ZIP_IT, FUNCTIONS_DEV]));
+    return [...new Set(tools)].map((tool) => checkTool(tool, root));
+  },
+
+  async logs({ service, outputs, write }) {
+    if (!outputs) throw new WaybillError(`The service "${service}" is not deployed.`, "Run `waybill up` first.");
+    const page = `https://app.netlify.com/projects/${outputs.site}/logs`;
+    write("Netlify's public API has no logs. ");
+    if (outputs.runtime === "edge") return write(`See them at:\n  ${page}/edge-functions\n`);
+    write(
+      `Follow them with its CLI:\n  NETLIFY_SITE_ID=${outputs.siteId} npx netlify-cli logs:function ${WEB_FUNCTION}\n`,
+    );
+    write(`or see them at:\n  ${page}/functions\n`);
+  },
+};
