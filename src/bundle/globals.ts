@@ -1,6 +1,7 @@
 import type { BuildProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
 import type { ServicePlan } from "../plan/plan.ts";
+import { GLOBAL_PARTS } from "./global-parts.ts";
 import { literal, ModuleWriter } from "./module-writer.ts";
 import { platformProvides } from "./platform-modules.ts";
 
@@ -9,7 +10,11 @@ const GLOBALS: Record<string, string> = {
   addEventListener: "handlers/listeners",
   removeEventListener: "handlers/listeners",
   caches: "caches/global",
+  Cache: "caches/cache",
   directories: "directories/global",
+  FileSystemHandle: "directories/interfaces",
+  FileSystemDirectoryHandle: "directories/interfaces",
+  FileSystemFileHandle: "directories/interfaces",
   databases: "databases/global",
   loggers: "loggers",
   cookieStore: "cookies/cookie-store",
@@ -52,6 +57,10 @@ export function globalsModule(service: ServicePlan, profile: BuildProfile, used:
   for (const [name, module] of Object.entries(GLOBALS)) {
     if (!used.has(name) || profile.nativeGlobals?.some((native) => native === name)) continue;
     code.add(`${code.runtime("set-global", "setGlobal")}(${literal(name)}, ${code.runtime(module, name)});`);
+  }
+  for (const { name, part, module, export: exported } of GLOBAL_PARTS) {
+    if (!used.has(part) || used.has(name)) continue;
+    code.add(`${code.runtime("set-global", "setGlobal")}(${literal(name)}, ${code.runtime(module, exported)});`);
   }
   return code.toString();
 }

@@ -4,6 +4,7 @@ import { WaybillError } from "../errors.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { compile } from "./compile.ts";
 import { configModule } from "./config-module.ts";
+import { partsUsed } from "./global-parts.ts";
 import { GLOBAL_NAMES } from "./globals.ts";
 import { GENERATED_PREFIX, ModuleWriter } from "./module-writer.ts";
 import { generatedModules } from "./plugins.ts";
@@ -68,6 +69,9 @@ export async function surveyGlobals(
   const code = outputFiles.map(({ text }) => text).join("\n");
   const globals = new Set([...GLOBAL_NAMES.filter((name) => mentions(code, name)), ...service.build.globals]);
   if (/\.native\b|\["native"\]|[{,]native[,:}]/.test(code)) globals.add(READS_NATIVE);
+
+  for (const [name, part] of partsUsed(request, code, `(?:${MARK}|${SCOPE}\\.)`))
+    if (globals.delete(name)) globals.add(part);
 
   const exported = Object.values(metafile.outputs).flatMap(({ exports }) => exports);
   if (!globals.has("addEventListener") && !HANDLER_EXPORTS.some((name) => exported.includes(name))) {

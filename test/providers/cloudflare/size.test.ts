@@ -1,0 +1,40 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { buildRequests } from "../../../src/bundle/build-request.ts";
+import { buildService } from "../../../src/bundle/build-service.ts";
+import { loadPlan } from "../../../src/plan/load-plan.ts";
+import { scratch } from "../../support/scratch.ts";
+
+const STORES = "caches: { sessions: {} }\ndirectories: { uploads: {} }\ndatabases: { main: {} }";
+
+async function gzippedSize(handler: string, stores = "") {
+  const root = scratch({
+    "api.js": handler,
+    "waybill.yaml": `name: app\nservices: { api: { entry: api.js } }\nstacks: { prod: { target: cloudflare } }\n${stores}`,
+  });
+  const [request] = buildRequests(loadPlan(root, "prod"), { root, appDir: root });
+  const { directory } = await buildService(request);
+  return gzipSync(readFileSync(join(root, directory, "worker.js"))).length;
+}
+
+const using = (cache: string, directory: string, database: string) => `export default {
+  async fetch(request, env) {
+    const cached = await (${cache}).match(request);
+    const file = await (await (${directory}).getFileHandle("a.txt")).getFile();
+    const count = await ${database}.val\`SELECT count(*) FROM notes\`;
+    return cached ?? Response.json({ text: await file.text(), count });
+  },
+};`;
+
+test("hello world takes at most 3 KiB", async () => {
+  expect(await gzippedSize('export const onFetch = () => new Response("Hello");')).toBeLessThanOrEqual(3 * 1024);
+});
+
+test.each([
+  ["env", using("env.sessions", "env.uploads", "env.main")],
+  ["the globals", using('await caches.open("sessions")', 'await directories.open("uploads")', 'databases.get("main")')],
+])("with KV, R2 and D1 through %s, a Worker takes at most 10 KiB", async (_way, handler) => {
+  expect(await gzippedSize(handler, STORES)).toBeLessThanOrEqual(10 * 1024);
+});
