@@ -22,7 +22,9 @@ function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number,
   const clamp = (at: number): number => Math.trunc(at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
   const whole = async (): Promise<Response> => new Response(size ? await read(offset, offset + size) : null);
   const arrayBuffer = async (): Promise<ArrayBuffer> => (await whole()).arrayBuffer();
-  return Object.assign(Object.defineProperty(shell, "size", { value: size }), {
+  const isHollow = !shell.size;
+  Object.assign(Object.defineProperty(shell, "size", { value: size }), {
+    [Symbol.asyncIterator]: () => shell.stream().values(),
     arrayBuffer,
     text: async () => (await whole()).text(),
     bytes: async () => new Uint8Array(await arrayBuffer()),
@@ -54,6 +56,8 @@ function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number,
       );
     },
   });
+  // workerd takes a Blob's own bytes for a body, and this has none. It does not know a proxy for one, and iterates.
+  return isHollow ? new Proxy(shell, { get: (_shell, key) => Reflect.get(shell, key) }) : shell;
 }
 
 export async function existing(driver: DirectoryDriver, key: string): Promise<ObjectInfo> {
