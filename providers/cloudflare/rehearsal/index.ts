@@ -9,6 +9,7 @@ import { d1Target } from "../d1-migration-target.ts";
 import { R2_DOMAIN } from "../r2-access.ts";
 import { type Account, accountOf, type Worker } from "./account.ts";
 import { answerS3 } from "./s3-gateway.ts";
+import { sourcePositions } from "./source-positions.ts";
 import { workerOptions } from "./worker-options.ts";
 import { openWorkerd } from "./workerd.ts";
 
@@ -19,7 +20,11 @@ const nothingHere = (): Response => new Response("There is nothing here yet.\n",
 
 async function open(context: StageContext): Promise<Stage> {
   const { root, network, log } = context;
-  const workerd = openWorkerd(context);
+  let translators: ((line: string) => string)[] = [];
+  const workerd = openWorkerd({
+    ...context,
+    log: (line) => log(translators.reduce((text, translate) => translate(text), line)),
+  });
   const entrances = new Map<string, LoopbackServer>();
   let account: Account = accountOf({ resources: [] });
   let workers: V4WorkerOptions[] = [];
@@ -77,6 +82,7 @@ async function open(context: StageContext): Promise<Stage> {
 
     async applyServices() {
       const next = account.workers.map((worker) => workerOptions(worker, account, root));
+      translators = account.workers.map((worker) => sourcePositions(worker, root));
       await run(next).catch(async (cause) => {
         // The platform refuses the upload, and the version before it goes on serving.
         await run(workers).catch(() => {});

@@ -5,7 +5,7 @@ import { rehearse } from "../../support/cloud.ts";
 import { hasRedis } from "../../support/needs.ts";
 
 describe.runIf(hasRedis())("the Cloudflare rehearsal", () => {
-  let services;
+  let services: Record<string, { url: string }>;
   beforeAll(async () => {
     ({ services } = await rehearse(conformanceProject(), "cloudflare", { secrets: conformanceSecrets }));
   });
