@@ -15,12 +15,6 @@ import { surveyGlobals } from "./survey.ts";
 import { writeArtifact } from "./write-artifact.ts";
 
 function checkService({ paths, service }: BuildRequest): void {
-  if (service.httpCache) {
-    throw new WaybillError(
-      `services.${service.key}.httpCache is not supported yet.`,
-      "Remove it. A handler can store responses itself, with `caches`.",
-    );
-  }
   for (const entry of service.entry) {
     if (statSync(resolve(paths.appDir, entry), { throwIfNoEntry: false })?.isFile()) continue;
     throw new WaybillError(

@@ -42,6 +42,12 @@ function layersOf({ request, profile, globals, assets }: EntryFacts, code: Modul
   }
   const rules = compileHeaderRules(request.service.headers);
   if (rules.length > 0) layers.push(`${code.runtime("header-rules", "headerRules")}(${literal(rules)})`);
+  const { httpCache } = request.service;
+  // Outermost, so that it sees the headers that the rules add.
+  if (httpCache) {
+    const layer = code.runtime("http-cache-layer", "httpCache");
+    layers.push(`${layer}(${literal(httpCache.cache)}, ${literal(httpCache.options)})`);
+  }
   return layers;
 }
 

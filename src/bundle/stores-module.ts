@@ -30,10 +30,14 @@ export function storesModule(request: BuildRequest, profile: TargetProfile, glob
     const { key, kind, raw, ttl, maxEntries, maxBytes, custom } = store;
     const options = { ttl, maxEntries, maxBytes };
     const spec = { name: key, access: service.uses[key] ?? "read", raw, options: { ...options, ...custom?.options } };
-    return `${code.runtime(`${FOLDERS[kind]}/store`, `${kind}Store`)}({ ...${literal(spec)}, driver: ${driverOf(store)} })`;
+    const bind =
+      custom && kind === "cache"
+        ? code.own({ module: "src/cache/custom-store", export: "customCacheStore" })
+        : code.runtime(`${FOLDERS[kind]}/store`, `${kind}Store`);
+    return `${bind}({ ...${literal(spec)}, driver: ${driverOf(store)} })`;
   }
 
-  if (globals.has("caches")) {
+  if (globals.has("caches") || service.httpCache) {
     const configure = code.runtime("caches/undeclared", "configureUndeclaredCaches");
     code.add(`${configure}({ withheld: ${literal(withheldCaches)}, driver: ${code.own(profile.memoryCache)} });`);
   }

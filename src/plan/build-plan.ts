@@ -8,6 +8,7 @@ import { reportUnder } from "../manifest/problems.ts";
 import { checkPathIsOwn, checkServiceConflicts, checkStoreConflicts, type PlacedStore } from "./conflicts.ts";
 import { checkEnvNames, checkSecretsStayOutOfEnv } from "./env-names.ts";
 import { type Evaluation, evaluate } from "./evaluate.ts";
+import { httpCacheWarnings } from "./http-cache-warnings.ts";
 import { checkCalls, checkUses, withHttpCacheAccess } from "./links.ts";
 import { loggingPlan } from "./logging.ts";
 import { merge, overrideServices, overrideStores } from "./overrides.ts";
@@ -143,6 +144,7 @@ export function buildPlan(manifest: Manifest, stackKey: string | undefined, eval
     logging: loggingPlan(logging.settings ?? {}, surroundings, reportUnder(["logging"], report)),
     warnings: unused.map(({ store }) => `No service uses the ${store.kind} "${store.key}".`).sort(),
   };
+  plan.warnings.push(...services.flatMap(httpCacheWarnings));
   for (const vendor of vendorsOf(plan)) vendor.check?.(plan, report, (warning) => plan.warnings.push(warning));
   return plan;
 }

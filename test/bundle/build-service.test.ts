@@ -124,7 +124,6 @@ test.each([
   [importing("https://a.test/x.js"), {}, "app.js -> lib.js -> https://a.test/x.js"],
   [{ "app.js": "export const onfetch = 1;" }, {}, "has no handler"],
   [hello, { entry: ["none.js"] }, `no file "none.js"`],
-  [hello, { httpCache: { cache: "pages", options: {} } }, "services.api.httpCache"],
   [hello, { assets: "." }, "would publish"],
   [hello, { files: ["conf/*"] }, "matches no file"],
   [hello, { build: { globals: ["cache"] } }, `no global "cache"`],

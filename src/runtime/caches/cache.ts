@@ -1,7 +1,7 @@
 import { readOnlyError } from "../store-access.ts";
 import type { CacheDriver } from "./driver.ts";
-import { assertStorable, type Stored, splitUrl, suits, toQuery, toResponse, toStored, variantOf } from "./entry.ts";
-import { decode, eachKey, keyOf, NEVER, type Slot, writeSlot } from "./layout.ts";
+import { fetchAll, type Stored, splitUrl, suits, toQuery, toResponse, toStored, variantOf } from "./entry.ts";
+import { decode, eachKey, keyOf, NEVER, nextOrder, type Slot, writeSlot } from "./layout.ts";
 
 export interface CacheBacking {
   driver(): CacheDriver;
@@ -31,11 +31,21 @@ export class Cache {
   constructor(name: string, backing: CacheBacking) {
     this.#name = name;
     this.#backing = backing;
+    // As a computed method name, this would keep the class in a bundle that does not use it.
+    Reflect.set(this, Symbol.for("waybill.peekBody"), this.#peekBody);
   }
 
   async match(request: Key, options?: CacheQueryOptions): Promise<Response | undefined> {
     const [first] = await this.#find(toQuery(request) as Request, options);
     return first && toResponse(first[1]);
+  }
+
+  /** For the HTTP cache's hits: the body under a normalised URL, with no promise and no copy, if it is in this process. */
+  #peekBody(url: string): Uint8Array | undefined {
+    const driver = this.#backing.driver();
+    const bytes = driver.inProcess && driver.get(keyOf(driver, [this.#name, ...splitUrl(url)]) as string);
+    const slot = decode(driver, bytes instanceof Uint8Array ? bytes : undefined);
+    return isLive(slot) ? slot.body : undefined;
   }
 
   async matchAll(request?: Key, options?: CacheQueryOptions): Promise<Response[]> {
@@ -54,27 +64,10 @@ export class Cache {
   /** Stores nothing unless every fetch succeeds. */
   async addAll(requests: Iterable<Key>): Promise<void> {
     this.#writable();
-    const keys = [...requests];
-    for (const key of keys) assertStorable(toQuery(key));
-    const fetched = await Promise.all(
-      keys.map(async (key) => {
-        const response = await fetch(key);
-        if (!response.ok) throw new TypeError(`${response.url} answered ${response.status}, so nothing was cached.`);
-        return toStored(toQuery(key), response, undefined, this.#backing.ttl);
-      }),
-    );
-    for (const { entry } of fetched) {
-      const collides = ({ entry: other }: Stored): boolean =>
-        other !== entry &&
-        splitUrl(other.url).join("") === splitUrl(entry.url).join("") &&
-        suits(other, new Headers(entry.requestHeaders));
-      if (fetched.some(collides)) throw new DOMException(`${entry.url} is listed twice.`, "InvalidStateError");
-    }
-    // The order is that of the list, not that in which the answers came.
-    const orders = fetched.map(({ entry }) => entry.order).sort();
-    for (const [index, stored] of fetched.entries()) {
-      stored.entry.order = orders[index] as number;
-      await this.#store(stored, toQuery(keys[index] as Key).headers);
+    for (const [key, stored] of await fetchAll(requests, this.#backing.ttl)) {
+      // The order is that of the list, not that in which the answers came.
+      stored.entry.order = nextOrder();
+      await this.#store(stored, toQuery(key).headers);
     }
   }
 

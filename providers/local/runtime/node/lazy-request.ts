@@ -51,6 +51,11 @@ export class LazyRequest {
     return this.#headers;
   }
 
+  /** Lets the HTTP cache rule a header out without building `headers`. `name` is in lower case. */
+  [Symbol.for("waybill.hasHeader")](name: string): boolean {
+    return this.#headers ? this.#headers.has(name) : name in this.#incoming.headers;
+  }
+
   get signal(): AbortSignal {
     this.#signal ??= abortSignalOf(this.#outgoing);
     return this.#signal;

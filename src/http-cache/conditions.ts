@@ -1,0 +1,53 @@
+// Preconditions and ranges: those that clients send to the cache, and those that it sends to the origin.
+import { type Entry, opaqueTag } from "./entry.ts";
+import { type Fields, type HeaderReader, parseDate } from "./fields.ts";
+
+export type ByteRange = [first: number, last: number];
+
+/** RFC 9111, 4.3.2. */
+export function isNotModified(header: HeaderReader, status: number, fields: Fields, now: number): boolean {
+  if (status < 200 || status > 299) return false;
+  const tags = header("if-none-match");
+  if (tags !== null) {
+    const { etag } = fields;
+    const listed: string[] = tags.match(/(?:W\/)?"[^"]*"|[^\s,]+/g) ?? [];
+    return tags === "*" || (etag !== undefined && listed.map(opaqueTag).includes(opaqueTag(etag)));
+  }
+  const since = parseDate(header("if-modified-since"), now);
+  return since !== undefined && (parseDate(fields["last-modified"] ?? fields.date, now) ?? Infinity) <= since;
+}
+
+/** `If-Range` needs a strong validator, and a date is one only if it is older than the response (RFC 9110, 8.8.2.2). */
+function isSameBody(validator: string, { headers, receivedAt }: Entry): boolean {
+  if (validator.startsWith('"')) return validator === headers.etag;
+  const modified = parseDate(validator, receivedAt) ?? Infinity;
+  return validator === headers["last-modified"] && modified < (parseDate(headers.date, receivedAt) ?? 0);
+}
+
+/** Undefined where the whole body is the answer, as it may be for several ranges or a malformed one. */
+export function rangeOf(header: HeaderReader, entry: Entry): ByteRange | "unsatisfiable" | undefined {
+  const range = header("range");
+  const size = entry.body.length;
+  // The bytes of an encoded response may have been decoded on their way here, so offsets into them mean nothing.
+  if (range === null || entry.status !== 200 || size === 0 || entry.headers["content-encoding"]) return undefined;
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(range) ?? [];
+  const validator = header("if-range");
+  if ((!first && !last) || (validator !== null && !isSameBody(validator, entry))) return undefined;
+  if (first && last && Number(last) < Number(first)) return undefined;
+  const start = first ? Number(first) : Math.max(0, size - Number(last));
+  return start >= size ? "unsatisfiable" : [start, first && last ? Math.min(Number(last), size - 1) : size - 1];
+}
+
+/** The request's headers, with the entry's validators in place of the client's (RFC 9111, 4.3.1). */
+export function validating(request: Request, { status, headers: stored, receivedAt }: Entry): Headers {
+  const headers = new Headers(request.headers);
+  headers.delete("if-none-match");
+  headers.delete("if-modified-since");
+  // Preconditions are about a 2xx. A 304 here would say that the resource exists, not that it is still missing.
+  if (status > 299) return headers;
+  if (stored.etag) headers.set("if-none-match", stored.etag);
+  if (stored["last-modified"]) headers.set("if-modified-since", stored["last-modified"]);
+  else if (!stored.etag)
+    headers.set("if-modified-since", new Date(parseDate(stored.date, receivedAt) ?? receivedAt).toUTCString());
+  return headers;
+}
