@@ -2,7 +2,9 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Vendor } from "../vendor.ts";
+import { checkLimits } from "./check.ts";
 import { awsFunctions, awsResources } from "./resource-facts.ts";
+import { lambdaTarget, runtime } from "./target.ts";
 
 function hasProfile(env: Record<string, string | undefined>): boolean {
   const folder = join(env.HOME ?? homedir(), ".aws");
@@ -15,18 +17,26 @@ function hasProfile(env: Record<string, string | undefined>): boolean {
 
 export const aws: Vendor = {
   name: "aws",
-  targets: [],
+  targets: [lambdaTarget],
   backends: [
     {
       kind: "directory",
       type: "files",
       names: { maxLength: 63 },
       takes: ["existing", "region"],
-      driver: () => ({ module: "providers/aws/runtime/s3-directory", export: "s3Directory" }),
+      driver: () => runtime("s3-directory", "s3Directory"),
+    },
+    {
+      kind: "cache",
+      type: "kv",
+      names: { maxLength: 255 },
+      takes: ["existing", "region"],
+      driver: () => runtime("dynamodb-cache", "dynamoCache"),
     },
   ],
   resources: awsResources,
   functions: awsFunctions,
+  check: checkLimits,
   account: {
     settings: { region: { variables: ["AWS_REGION", "AWS_DEFAULT_REGION"], standIn: "us-east-1" } },
     credentials: [

@@ -1,9 +1,8 @@
 import type { Provider } from "@pulumi/aws/provider.js";
 import { Config, type Input, type Output, type ProviderResource, type Resource, runtime } from "@pulumi/pulumi";
-import { type OptionalPackage, requireOptional } from "../../../src/optional-package.ts";
+import { requireOptional } from "../../../src/optional-package.ts";
 import type { ServiceRequest, StoreRequest } from "../../infra.ts";
-
-export const SDK: OptionalPackage = { name: "@pulumi/aws", purpose: "Deploying to AWS" };
+import { SDK } from "../packages.ts";
 
 interface Modules {
   "acm/certificate": typeof import("@pulumi/aws/acm/certificate.js");

@@ -75,7 +75,8 @@ export function s3Directory(context: DriverContext<S3Settings>): DirectoryDriver
       // A compressed answer would have neither the object's length nor its ETag.
       const headers = { ...call.headers, "accept-encoding": "identity" };
       const path = key && `/${key.split("/").map(encode).join("/")}`;
-      const response = await signed(endpoint + path + query, { ...call, headers });
+      // On its way through a cache, as on Workers, a HEAD would become a GET and lose its signature.
+      const response = await signed(endpoint + path + query, { ...call, headers, cache: "no-store" });
       if (response.ok || expected.includes(response.status)) return response;
       throw errorOf(`${call.method ?? "GET"} ${bucket}/${key}`, response.status, await response.text());
     });
@@ -123,7 +124,7 @@ export function s3Directory(context: DriverContext<S3Settings>): DirectoryDriver
         if (context.access === "read" && !/^(GET|HEAD)$/i.test(call.method ?? "GET")) {
           throw readOnlyError("directory", context.name);
         }
-        return signed(`${endpoint}/${path.replace(/^\//, "")}`, call);
+        return signed(`${endpoint}/${path.replace(/^\//, "")}`, { ...call, cache: "no-store" });
       },
     },
   };

@@ -12,6 +12,7 @@ export interface Call {
   headers?: HeadersInit;
   body?: string | Uint8Array<ArrayBuffer>;
   signal?: AbortSignal;
+  cache?: RequestCache;
 }
 
 export type SignedFetch = (url: string, call?: Call) => Promise<Response>;
@@ -38,13 +39,13 @@ export function credentialsOf({
 
 export function signedFetch(service: string, region: string, credentials: Credentials): SignedFetch {
   const cache = new Map<string, ArrayBuffer>();
-  return async (url, { method = "GET", body, signal, ...call } = {}) => {
+  return async (url, { method = "GET", body, ...call } = {}) => {
     const headers = new Headers(call.headers);
     // Only what must be is signed, as a platform may rewrite other headers on the way out.
     const own = [...headers].filter(([name]) => name.startsWith("x-amz"));
     const signer = new AwsV4Signer({ ...credentials, service, region, cache, url, method, body, headers: own });
     for (const [name, value] of (await signer.sign()).headers) headers.set(name, value);
-    return fetch(url, { method, headers, body, redirect: "manual", cache: "no-store", ...(signal && { signal }) });
+    return fetch(url, { ...call, method, headers, body, redirect: "manual" });
   };
 }
 
