@@ -12,7 +12,8 @@ interface GlobalPart {
 }
 
 function declaredCaches({ stores }: BuildRequest): string {
-  const exact = stores.filter(({ kind, key }) => kind === "cache" && !key.endsWith("*"));
+  // A custom cache may be a class, which only the whole `caches` constructs.
+  const exact = stores.filter(({ kind, key, custom }) => kind === "cache" && !key.endsWith("*") && !custom);
   return exact.map(({ key }) => `"${key.replaceAll(".", "\\.")}"`).join("|") || "(?!)";
 }
 

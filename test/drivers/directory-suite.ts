@@ -96,6 +96,8 @@ export function directorySuite(backend: Backend<DirectoryDriver>) {
       await fails(root.getFileHandle("folder", create), "TypeMismatchError");
       await fails(root.getDirectoryHandle("file", create), "TypeMismatchError");
       await fails((await file.createWritable()).write({ type: "seek" }), "SyntaxError");
+      await fails((await file.createWritable()).write({ type: "seek", position: null }), "TypeError");
+      await fails((await file.createWritable()).write({ type: "truncate", size: null }), "TypeError");
       await fails((await file.createWritable()).write({ type: "write", data: null }), "TypeError");
       const writable = await file.createWritable();
       await fails(root.removeEntry("file"), "NoModificationAllowedError");

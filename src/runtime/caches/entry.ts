@@ -41,7 +41,7 @@ export function suits({ vary, requestHeaders }: Entry, headers: Headers | undefi
   return variantOf(vary, headers) === variantOf(vary, new Headers(requestHeaders));
 }
 
-export function assertStorable({ url, method }: Query): void {
+export function assertStorable({ url, method }: Omit<Query, "headers">): void {
   if (method !== "GET" || !/^https?:/.test(url))
     throw new TypeError("A cache stores only GET requests for http(s) URLs.");
 }
@@ -80,6 +80,32 @@ export async function toStored(query: Query, response: Response, ttl?: number, d
     fetched: url ? { url, type, redirected } : undefined,
   };
   return { entry, body: new Uint8Array(await response.arrayBuffer()) };
+}
+
+/** For `addAll`. Rejects unless every response can be stored, and none would replace an earlier one. */
+export async function fetchAll<Key extends RequestInfo | URL>(
+  requests: Iterable<Key>,
+  defaultTtl?: number,
+): Promise<[Key, Stored][]> {
+  const keys = [...requests];
+  // To `fetch` a string is always a URL, so "data:..." is no bare key here.
+  for (const key of keys)
+    assertStorable(typeof key === "string" ? { url: new URL(key, BASE).href, method: "GET" } : toQuery(key));
+  const fetched = await Promise.all(
+    keys.map(async (key): Promise<[Key, Stored]> => {
+      const response = await fetch(key);
+      if (!response.ok) throw new TypeError(`${response.url} answered ${response.status}, so nothing was cached.`);
+      return [key, await toStored(toQuery(key), response, undefined, defaultTtl)];
+    }),
+  );
+  fetched.forEach(([key, { entry }], index) => {
+    const replaces = ([, { entry: earlier }]: [Key, Stored]): boolean =>
+      splitUrl(earlier.url).join("") === splitUrl(entry.url).join("") && suits(earlier, toQuery(key).headers);
+    if (fetched.slice(0, index).some(replaces)) {
+      throw new DOMException(`${entry.url} is listed twice.`, "InvalidStateError");
+    }
+  });
+  return fetched;
 }
 
 export function toResponse({ entry, body }: Stored): Response {

@@ -2,7 +2,7 @@ import { readOnlyError, unusedError } from "../store-access.ts";
 import { Cache } from "./cache.ts";
 import type { CacheDriver } from "./driver.ts";
 import { eachKey, keyOf } from "./layout.ts";
-import { type CacheFamily, families, opened } from "./registry.ts";
+import { type CacheFamily, type DrivenFamily, families, opened } from "./registry.ts";
 import { forgetName, recordedNames, recordName } from "./wildcard-names.ts";
 
 /** The exact key wins, then the longest wildcard, then the undeclared caches. */
@@ -23,17 +23,22 @@ function familyOf(name: string): [key: string, family: CacheFamily] {
 }
 
 function create(name: string): Cache {
-  const [key, { backing, make }] = familyOf(name);
+  const [key, family] = familyOf(name);
+  if (family.open) return family.open(name);
+  const { backing, make } = family;
   if (backing && !key.endsWith("*")) return new Cache(name, backing);
   let own: CacheDriver | undefined;
   const driver = (): CacheDriver => (own ??= !backing || backing.driver().inProcess ? make(name) : backing.driver());
   return new Cache(name, { ...backing, driver, beforePut: () => recordName(driver(), name) });
 }
 
+/** Undeclared caches have no backend in common, unless their memory is shared between workers. */
+const sharedDriver = ({ backing, make }: DrivenFamily): CacheDriver => backing?.driver() ?? make("");
+
 async function storedNames([key, family]: [string, CacheFamily | null]): Promise<string[]> {
-  if (!family?.backing || !key.endsWith("*")) return [];
+  if (!family || family.open || (key !== "" && !key.endsWith("*"))) return [];
   // A name may be left from before another manifest key took it over.
-  return (await recordedNames(family.backing.driver())).filter((name) => keyFor(name) === key);
+  return (await recordedNames(sharedDriver(family))).filter((name) => keyFor(name) === key);
 }
 
 /** The Service Worker standard's `CacheStorage`. */
@@ -50,7 +55,8 @@ export const caches = {
 
   async delete(name: string): Promise<boolean> {
     const existed = await caches.has(name);
-    const [, { backing }] = familyOf(name);
+    const [, { backing, empty }] = familyOf(name);
+    await empty?.(name);
     if (backing) {
       if (backing.readOnly) throw readOnlyError("cache", name);
       const driver = backing.driver();

@@ -40,7 +40,7 @@ async function remove(driver: DirectoryDriver, key: string, recursive?: boolean)
   await driver.delete(key);
 }
 
-class Handle {
+export class Handle {
   readonly kind: FileSystemHandleKind;
   readonly name: string;
 

@@ -2,8 +2,8 @@ import { existing, readRange } from "./file.ts";
 import { type Volume, writableDriver } from "./volume.ts";
 
 function toOffset(value: unknown, what: string): number {
-  if (value === undefined || value === null) throw new DOMException(`The command needs a ${what}.`, "SyntaxError");
-  const offset = Math.trunc(Number(value));
+  if (value === undefined) throw new DOMException(`The command needs a ${what}.`, "SyntaxError");
+  const offset = Math.trunc(Number(value ?? -1));
   if (!(offset >= 0 && Number.isSafeInteger(offset))) throw new TypeError(`A ${what} is a number of bytes, 0 or more.`);
   return offset;
 }
