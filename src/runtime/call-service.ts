@@ -7,7 +7,8 @@ async function call(name: string, input: RequestInfo | URL, init?: RequestInit):
   const { url: address, token } = currentHost().bindings[name] ?? {};
   if (typeof address !== "string") throw new Error(`The service "${name}" is not bound. List it under \`calls\`.`);
 
-  const streaming = { duplex: "half", ...init };
+  // `init` may itself be a Request, whose members a spread would miss.
+  const streaming = init instanceof Request ? init : { duplex: "half", ...init };
   const request = input instanceof Request ? new Request(input, init) : new Request(new URL(input, address), streaming);
   const { pathname, search } = new URL(request.url);
   const headers = new Headers(request.headers);
