@@ -79,6 +79,8 @@ export interface StoreBackend {
   names: NameRule;
   /** The location options that apply. Any other is refused. */
   takes: (keyof Pick<StorePlan, "existing" | "url" | "path" | "region">)[];
+  /** Its own client cannot be made read-only, so `raw` is refused where a service may only read. */
+  rawAlwaysWrites?: boolean;
   /**
    * The driver that a service on `target` uses. Undefined when that target cannot reach the store. `needsClient` says
    * that the store is `raw` or the code reads `.native`; otherwise a large client may be left out.

@@ -44,6 +44,12 @@ export function checkUses(service: ServicePlan, stores: Map<string, StorePlan | 
         'Give the store another provider, or leave it out of "uses".',
         true,
       );
+    } else if (store?.raw && backend?.rawAlwaysWrites && service.uses[key] === "read") {
+      report(
+        ["uses", key],
+        `"${service.key}" may only read "${key}", but "raw" would give it a client that can write.`,
+        `Give it write access, or remove "raw" from the ${store.kind}.`,
+      );
     }
   }
 }

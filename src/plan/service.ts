@@ -5,9 +5,10 @@ import type { TargetProfile } from "../../providers/vendor.ts";
 import type { literalService } from "../../schema/literal.ts";
 import { listOf } from "../../schema/values.ts";
 import { defined, isMapping, type Path, presentEntries, sortedRecord } from "../manifest/data.ts";
-import type { Report } from "../manifest/problems.ts";
+import { type Report, reportUnder } from "../manifest/problems.ts";
 import { type Context, existingPath, planModule, planPath } from "./context.ts";
 import { CronError, parseCron } from "./cron.ts";
+import { checkHeaderValue } from "./header-values.ts";
 import { physicalName } from "./physical-name.ts";
 import type { Access, BuildPlan, ImportPlan, Json, ServicePlan, Target } from "./plan.ts";
 import { holds } from "./stacks.ts";
@@ -95,6 +96,17 @@ function withoutNulls(value: unknown): Json {
   return sortedRecord(presentEntries(value).map(([key, inner]) => [key, withoutNulls(inner)]));
 }
 
+function planHeaders(settings: LiteralService, { report, unresolved }: Context): ServicePlan["headers"] {
+  const rules = presentEntries(settings.headers).map(([pattern, headers]) => {
+    for (const [name, value] of presentEntries(headers)) {
+      const path = ["headers", pattern, name];
+      if (!unresolved.has(path.join("."))) checkHeaderValue(name, value, reportUnder(path, report));
+    }
+    return [pattern, sortedRecord(presentEntries(headers))];
+  });
+  return Object.fromEntries(rules);
+}
+
 function planHttpCache({ httpCache }: LiteralService): ServicePlan["httpCache"] {
   if (!httpCache) return undefined;
   const { cache, ...options } = httpCache === true ? { cache: undefined } : httpCache;
@@ -144,9 +156,7 @@ export function servicePlan(
     cron: planCron(settings, context),
     domain: settings.domain?.toLowerCase(),
     hosts: sortedSet(settings.hosts?.map((host) => host.toLowerCase())),
-    headers: Object.fromEntries(
-      presentEntries(settings.headers).map(([pattern, headers]) => [pattern, sortedRecord(presentEntries(headers))]),
-    ),
+    headers: planHeaders(settings, context),
     httpCache: planHttpCache(settings),
     port: settings.port ?? undefined,
     host: settings.host ?? undefined,
