@@ -3,6 +3,7 @@ import { messageOf } from "../../src/errors.ts";
 import { type Plan, type StoreType, storesOf } from "../../src/plan/plan.ts";
 import { postgresAccount, REACH_BINARIES, REACH_DATA, requireReach } from "./infra/postgres/account.ts";
 import { locatePostgres } from "./infra/postgres/binaries.ts";
+import { locateBun } from "./infra/process/bun.ts";
 import { redisVersion } from "./infra/redis/program.ts";
 import { openSqlite } from "./runtime/sqlite.ts";
 
@@ -36,11 +37,15 @@ const NEEDS: { name: string; types: StoreType[]; describe(root: string): Promise
   { name: "Postgres", types: ["postgres"], describe: describePostgres },
 ];
 
-/** What the Plan's local stores need on this machine, for `waybill doctor`. Installs and starts nothing. */
+const BUN = { name: "Bun", describe: async (root: string): Promise<string> => `version ${locateBun(root).version}` };
+
+/** What the Plan's local stores and services need on this machine, for `waybill doctor`. Installs and starts nothing. */
 export async function localChecks(plan: Plan, root: string = process.cwd()): Promise<LocalCheck[]> {
   const stores = storesOf(plan).filter(({ provider, url }) => provider === "local" && url === undefined);
+  const needs = NEEDS.filter(({ types }) => stores.some(({ type }) => types.includes(type)));
+  const usesBun = Object.values(plan.services).some(({ target }) => target === "bun");
   return Promise.all(
-    NEEDS.filter(({ types }) => stores.some(({ type }) => types.includes(type))).map(({ name, describe }) =>
+    [...needs, ...(usesBun ? [BUN] : [])].map(({ name, describe }) =>
       describe(root).then(
         (detail) => ({ name, ok: true, detail }),
         (error: unknown) => ({ name, ok: false, detail: messageOf(error) }),

@@ -1,9 +1,9 @@
 import type { StoreKind, StoreType } from "../../src/plan/plan.ts";
 import type { ModuleRef, StoreBackend, Vendor } from "../vendor.ts";
 import { localResources } from "./resource-facts.ts";
-import { nodeTarget } from "./targets.ts";
+import { bunTarget, nodeTarget } from "./targets.ts";
 
-const targets = [nodeTarget];
+const targets = [nodeTarget, bunTarget];
 
 function backend(kind: StoreKind, type: StoreType, takes: StoreBackend["takes"], driver: ModuleRef): StoreBackend {
   return {
@@ -25,8 +25,8 @@ export const local: Vendor = {
   targets,
   backends: [
     backend("cache", "kv", ["path"], runtime("sqlite-cache", "sqliteCache")),
-    backend("cache", "redis", ["url"], runtime("redis-cache", "redisCache")),
-    backend("directory", "files", ["path", "existing"], runtime("folder", "folder")),
+    { ...backend("cache", "redis", ["url"], runtime("redis-cache", "redisCache")), rawAlwaysWrites: true },
+    { ...backend("directory", "files", ["path", "existing"], runtime("folder", "folder")), rawAlwaysWrites: true },
     backend("database", "sqlite", ["path", "existing"], runtime("sqlite-database", "sqliteDatabase")),
     backend("database", "postgres", ["url"], runtime("postgres-database", "postgresDatabase")),
   ],

@@ -12,6 +12,8 @@ import {
 } from "./runtime/standalone/description.ts";
 
 const LEADING_VARIABLES = /^(?:\$\w+\s*(?:\|\||\?\?)\s*)*/;
+/** Looser than a URL: in an expression, a password may be `($PASSWORD || hunter2)`. A port is no password. */
+const USER_INFO = /:\/\/[^:/@]*:(?!\/\/|\d+[/?#\s])(.*?)@/gs;
 
 let launcher: Promise<string> | undefined;
 
@@ -38,12 +40,13 @@ function settingOf(expression: string | undefined, value: string | number | unde
 /** A password that the manifest spells out stays out of the artifact: `variable` is read in its place. */
 function withoutPassword(setting: Setting, variable: string): Setting {
   const source = typeof setting === "string" ? setting : setting.expression;
-  let spelledOut = false;
+  const passwords = [...source.matchAll(USER_INFO)].map(([, password = ""]) => password);
   replaceUrlPasswords(source, (password) => {
-    spelledOut ||= typeof setting === "string" || !/^["']?\$\w+["']?$/.test(password);
+    passwords.push(password);
     return password;
   });
-  if (!spelledOut) return setting;
+  const isVariable = (password: string): boolean => typeof setting !== "string" && /^["']?\$\w+["']?$/.test(password);
+  if (passwords.every((password) => password === "" || isVariable(password))) return setting;
   return { expression: `${typeof setting === "string" ? "" : LEADING_VARIABLES.exec(source)?.[0]}$${variable}` };
 }
 
@@ -72,6 +75,7 @@ function describe(service: ServicePlan, stores: StorePlan[], stack: string): Ser
     version: 1,
     name: service.key,
     stack,
+    target: service.target,
     public: service.public,
     host: settingOf(expressions.host, service.host),
     port: settingOf(expressions.port, service.port),

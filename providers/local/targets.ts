@@ -9,7 +9,7 @@ export const nodeTarget: TargetProfile = {
     domain: "A local process has no DNS or certificates. Put a reverse proxy in front of it, or use a cloud target.",
   },
   ownsSocket: true,
-  memoryCache: { module: "src/runtime/caches/memory-driver", export: "memoryCache" },
+  memoryCache: { module: "providers/local/runtime/node/shared-memory-cache", export: "sharedMemoryCache" },
   build: {
     adapter: { module: "providers/local/runtime/node/adapter", export: "serve" },
     prelude: "providers/local/runtime/node/prelude",
@@ -24,5 +24,17 @@ export const nodeTarget: TargetProfile = {
     logFile: { module: "providers/local/runtime/log-file", export: "logFile" },
     main: WORKER_FILE,
     extraFiles: async (...request) => (await import("./standalone-files.ts")).standaloneFiles(...request),
+  },
+};
+
+export const bunTarget: TargetProfile = {
+  ...nodeTarget,
+  name: "bun",
+  build: {
+    ...nodeTarget.build,
+    prelude: "providers/local/runtime/node/bun-prelude",
+    conditions: ["bun", "node"],
+    builtins: ["node:*", "bun", "bun:*"],
+    nativeGlobals: ["URLPattern"],
   },
 };

@@ -51,8 +51,10 @@ export function nodeService(root = scratch(), fixed = {}) {
     root,
     context,
     state: undefined,
-    async inputs(source: string, { calls = [], ...changes } = {}) {
-      const { buildId, directory, files } = await buildHandler(root, source, { calls });
+    async inputs(source: string, { calls = [], stores = [], ...changes } = {}) {
+      const uses = Object.fromEntries(stores.map(({ key }) => [key, "write"]));
+      const target = fixed.bun ? "bun" : "node";
+      const { buildId, directory, files } = await buildHandler(root, source, { calls, uses, target }, stores);
       return {
         ...{ name: "api", stack: "local", service: "api", appDir: ".", public: true, host: "127.0.0.1", port: 0 },
         ...{ workers: 1, cron: [], env: {}, secrets: {}, bindings: {} },

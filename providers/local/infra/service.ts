@@ -37,6 +37,7 @@ export function localService(request: ServiceRequest): ProvisionedService {
       filesHash: artifact.apply(({ files }) => hashOfFiles(files)),
       directory: artifact.directory,
       appDir: relative(paths.root, paths.appDir).replaceAll(sep, "/") || ".",
+      ...(service.target === "bun" && { bun: true }),
       public: service.public,
       host,
       // A private service starts before its callers, and would otherwise take the default port from them.

@@ -55,11 +55,12 @@ export const caches = {
 
   async delete(name: string): Promise<boolean> {
     const existed = await caches.has(name);
-    const [, { backing, empty }] = familyOf(name);
-    await empty?.(name);
-    if (backing) {
-      if (backing.readOnly) throw readOnlyError("cache", name);
-      const driver = backing.driver();
+    const [, family] = familyOf(name);
+    if (family.open) {
+      await family.empty(name);
+    } else {
+      if (family.backing?.readOnly) throw readOnlyError("cache", name);
+      const driver = sharedDriver(family);
       await eachKey(driver, await keyOf(driver, [name]), (key) => driver.delete(key));
       await forgetName(driver, name);
     }

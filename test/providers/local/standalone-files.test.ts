@@ -1,9 +1,12 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { Agent } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { buildRequests } from "../../../src/bundle/build-request.ts";
+import { buildService } from "../../../src/bundle/build-service.ts";
+import { loadPlan } from "../../../src/plan/load-plan.ts";
 import { buildHandler, freePort, PATIENTLY, send } from "../../support/node-service.ts";
 import { scratch } from "../../support/scratch.ts";
 
@@ -74,6 +77,34 @@ test("it holds no password, and names every variable that is missing", async () 
   expect(status).toBe(1);
   expect(stderr.match(/(?<=variable )\w+/g)).toEqual(["KEY", "WAYBILL_PAGES_URL", "USERS", "PORT"]);
   expect(stderr).toContain('workers: "0" is not a whole number');
+});
+
+test.each([
+  "$URL || postgres://app:marker@db/main",
+  "$URL ?? 'postgres://app:marker with spaces@db/main'",
+  "$URL || postgres://app:($PASSWORD || marker)@db/main",
+  "$URL || postgres://($NAME || app):marker@db/main",
+  "$URL || postgres://app:marker/#@db/main",
+  "$URL || postgres://db/main?password=marker",
+  "$LIVE ? postgres://app:$PASSWORD@db/main : postgres://app:marker@db/main",
+])("no file of a build has the password in %s", async (expression) => {
+  const root = scratch({
+    "app.js": `import { config } from "waybill:config"; export const onFetch = () => Response.json(config);`,
+    "waybill.json": JSON.stringify({
+      name: "shop",
+      services: { api: { entry: "app.js", env: { COPY: expression, KEPT: "$A || http://localhost:3000/@ada" } } },
+      databases: { main: { type: "postgres", url: expression } },
+    }),
+  });
+  const plan = loadPlan(root, "local", { env: expression.includes("/#") ? { URL: "postgres://db/main" } : {} });
+  const { directory } = await buildService(buildRequests(plan, { root, appDir: root })[0]);
+  const folder = join(root, directory);
+  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const texts = files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8")).join("");
+  expect(texts.includes("marker")).toBe(false);
+  const { env, stores } = JSON.parse(readFileSync(join(folder, "service.json"), "utf8"));
+  expect(stores.main.url.expression).toMatch(/\$WAYBILL_MAIN_URL$/);
+  expect(env.KEPT.expression).toBe("$A || http://localhost:3000/@ada");
 });
 
 test("the build id does not depend on what expressions gave at build time", async () => {

@@ -8,8 +8,9 @@ import {
   inheritedEnvironment,
   START_TIMEOUT_MS,
   withTmpdir,
-  workerCommand,
 } from "../../runtime/supervisor/release-defaults.ts";
+import { BUN_ENVIRONMENT, workerCommand } from "../../runtime/supervisor/worker-command.ts";
+import { locateBun } from "./bun.ts";
 import type { Build } from "./release-folder.ts";
 import type { ServiceName } from "./run-record.ts";
 
@@ -22,6 +23,8 @@ export interface ProcessBinding {
 export interface ProcessInputs extends ServiceName, Build {
   /** The manifest's folder, relative to the project's root. */
   appDir: string;
+  /** Whether its workers run on Bun. The supervisor runs on Node either way. */
+  bun?: true;
   public: boolean;
   host: string;
   port?: number;
@@ -48,10 +51,11 @@ export function releaseOf(inputs: ProcessInputs, root: string, folder: string, t
   const bindingSecrets = Object.values(inputs.bindings).flatMap(({ secrets }) => Object.values(secrets ?? {}));
   return {
     id: randomUUID(),
-    command: workerCommand(folder),
+    command: workerCommand(folder, inputs.bun && locateBun(resolve(root, inputs.appDir)).program),
     cwd: resolve(root, inputs.appDir),
     environment: {
       ...inheritedEnvironment(),
+      ...(inputs.bun && BUN_ENVIRONMENT),
       WAYBILL_LIBSQL: dirname(createRequire(import.meta.url).resolve("libsql")),
       ...env,
     },

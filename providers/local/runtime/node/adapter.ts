@@ -35,7 +35,7 @@ export function serve(app: App): void {
       const { cron, scheduledTime } = message;
       const run = app.scheduled({ cron, scheduledTime }, invocation);
       waitUntil(run.catch((error) => console.error(`The scheduled run of "${cron}" failed:`, error)));
-    } else {
+    } else if (message.type === "drain") {
       void drain(message.successor);
       tellSupervisor({ type: "draining" });
     }

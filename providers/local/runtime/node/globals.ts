@@ -4,7 +4,7 @@ import { LazyResponse } from "./lazy-response.ts";
 import { NativeRequest, NativeResponse, nativeFetch } from "./native.ts";
 
 const [undiciMajor = 0, undiciMinor = 0] = (process.versions.undici ?? "").split(".").map(Number);
-const decodesZstd = undiciMajor > 7 || (undiciMajor === 7 && undiciMinor >= 11);
+const decodesZstd = "bun" in process.versions || undiciMajor > 7 || (undiciMajor === 7 && undiciMinor >= 11);
 const DECODED = ["gzip", "x-gzip", "deflate", "br", ...(decodesZstd ? ["zstd"] : [])];
 
 /** `fetch` decodes a body but keeps the headers of the encoded one. Passed on, they would have it decoded twice. */

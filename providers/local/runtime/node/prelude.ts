@@ -1,11 +1,13 @@
 // Runs before the app's modules, so that even their top level sees the variables, the stores and the lazy classes.
 import { setHost } from "../../../../src/runtime/current-host.ts";
 import { installGlobals } from "./globals.ts";
-import { exitWithSupervisor, failToStart, workerSettings } from "./supervisor-link.ts";
+import { shareMemory } from "./shared-memory-cache.ts";
+import { exitWithSupervisor, failToStart, supervisorMemory, workerSettings } from "./supervisor-link.ts";
 
-const { variables, bindings } = workerSettings();
+const { variables, bindings, sharesMemory } = workerSettings();
 Object.assign(process.env, variables);
 setHost({ variables, bindings });
+if (sharesMemory) shareMemory(supervisorMemory());
 installGlobals();
 exitWithSupervisor();
 

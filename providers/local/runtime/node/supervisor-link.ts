@@ -1,6 +1,13 @@
 import { readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
-import { type FromWorker, WORKER_VARIABLE, type WorkerSettings } from "../supervisor/protocol.ts";
+import {
+  type FromWorker,
+  type MemoryAnswer,
+  type MemoryRequest,
+  type ToWorker,
+  WORKER_VARIABLE,
+  type WorkerSettings,
+} from "../supervisor/protocol.ts";
 
 // In a thread of its own, since a handler that is stuck in a loop would never see the channel close.
 const WATCHDOG = `const parent = require("node:worker_threads").workerData;
@@ -10,6 +17,22 @@ let settings: WorkerSettings | undefined;
 
 export function tellSupervisor(message: FromWorker): void {
   process.send?.(message, () => {});
+}
+
+/** Starts to listen at once, since an app may use a cache before its adapter runs. */
+export function supervisorMemory(): (request: MemoryRequest) => Promise<MemoryAnswer> {
+  const waiting = new Map<number, (answer: MemoryAnswer) => void>();
+  let lastId = 0;
+  process.on("message", (message: ToWorker) => {
+    if (message.type !== "memory") return;
+    waiting.get(message.id)?.(message.answer);
+    waiting.delete(message.id);
+  });
+  return (request) =>
+    new Promise((resolve) => {
+      waiting.set(++lastId, resolve);
+      tellSupervisor({ type: "memory", id: lastId, request });
+    });
 }
 
 export function workerSettings(): WorkerSettings {

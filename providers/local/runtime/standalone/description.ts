@@ -8,6 +8,7 @@ export interface ServiceDescription {
   version: 1;
   name: string;
   stack: string;
+  target: string;
   public: boolean;
   host?: Setting;
   port?: Setting;

@@ -10,8 +10,8 @@ import {
   isLoopback,
   START_TIMEOUT_MS,
   withTmpdir,
-  workerCommand,
 } from "../supervisor/release-defaults.ts";
+import { BUN_ENVIRONMENT, bunVersion, workerCommand } from "../supervisor/worker-command.ts";
 import { bindingVariable, type ServiceDescription, type Setting } from "./description.ts";
 
 /** Whoever starts a standalone service sets these for it, unlike those of a deployer's shell. */
@@ -85,6 +85,13 @@ function bindingsOf({ stores, calls }: ServiceDescription, read: SettingsReader)
   return bindings;
 }
 
+/** The Bun that started this launcher, or else the one on PATH for a service that was built for Bun. */
+function bunFor({ target }: ServiceDescription): string | undefined {
+  const program = "bun" in process.versions ? process.execPath : target === "bun" ? "bun" : undefined;
+  if (program) bunVersion(program);
+  return program;
+}
+
 /** The release that `service` is in this process's environment. Throws with all that is missing. */
 export function standaloneRelease(service: ServiceDescription, folder: string): Release {
   const read = new SettingsReader(scopeOf(service.stack, folder));
@@ -100,14 +107,19 @@ export function standaloneRelease(service: ServiceDescription, folder: string): 
   if (!service.public && !isLoopback(host)) read.problems.push(`host: A private service cannot listen on ${host}.`);
   if (read.problems.length > 0) throw new Error(read.problems.join("\n"));
 
+  const bun = bunFor(service);
   const passedOn = Object.entries(process.env).filter(([name]) => PASSED_ON.includes(name));
   const storeUrls = Object.keys(service.stores).map((key) => bindings[key]?.url);
   const tokens = [token, ...service.calls.map((key) => bindings[key]?.token)];
   return {
     id: "standalone",
-    command: workerCommand(folder),
+    command: workerCommand(folder, bun),
     cwd: process.cwd(),
-    environment: { ...inheritedEnvironment(), ...Object.fromEntries([...passedOn, ...env]) },
+    environment: {
+      ...inheritedEnvironment(),
+      ...(bun && BUN_ENVIRONMENT),
+      ...Object.fromEntries([...passedOn, ...env]),
+    },
     settings: { variables: Object.fromEntries([...env, ...secrets]), bindings, public: service.public, token },
     secrets: [...secrets.map(([, value]) => value), ...storeUrls, ...tokens].filter((text) => typeof text === "string"),
     host,

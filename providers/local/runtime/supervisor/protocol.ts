@@ -27,6 +27,8 @@ export interface WorkerSettings {
   public: boolean;
   /** What other services show when they call this one. */
   token?: string;
+  /** It is one of several, so its `memory` caches are the supervisor's. */
+  sharesMemory?: boolean;
 }
 
 /** One version of a service, with all that is needed to run it. */
@@ -57,7 +59,18 @@ export interface ScheduledEvent {
   scheduledTime: number;
 }
 
+/** Values are in base64. For `list`, the key is a prefix. */
+export type MemoryRequest =
+  | { action: "get" | "delete" | "list"; key: string }
+  | { action: "set"; key: string; value: string; limits: { maxEntries?: number; maxBytes?: number } };
+
+export interface MemoryAnswer {
+  value?: string;
+  keys?: string[];
+}
+
 export type ToWorker =
+  | { type: "memory"; id: number; answer: MemoryAnswer }
   | { type: "connection"; id: number }
   | ({ type: "schedule" } & ScheduledEvent)
   /** Finish and exit. Further requests on open connections go to `successor`, if there is one. */
@@ -65,6 +78,7 @@ export type ToWorker =
 
 export type FromWorker =
   | { type: "ready" }
+  | { type: "memory"; id: number; request: MemoryRequest }
   | { type: "accepted"; id: number }
   | { type: "draining" }
   /** An exception went uncaught, so the worker can no longer be trusted. */

@@ -1,7 +1,5 @@
 import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { TMPDIR_PLACEHOLDER } from "../../../../src/plan/plan.ts";
-import { type Release, WORKER_FILE } from "./protocol.ts";
 
 export const START_TIMEOUT_MS = 60_000;
 export const DRAIN_TIMEOUT_MS = 30_000;
@@ -14,10 +12,6 @@ export function inheritedEnvironment(): Record<string, string> {
   return Object.fromEntries(
     Object.entries(process.env).filter((entry): entry is [string, string] => INHERITED.test(entry[0])),
   );
-}
-
-export function workerCommand(artifactFolder: string): Release["command"] {
-  return [process.execPath, "--enable-source-maps", join(artifactFolder, WORKER_FILE)];
 }
 
 export function withTmpdir(value: string): string {

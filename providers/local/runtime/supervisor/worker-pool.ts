@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import type { Output } from "./output.ts";
 import type { Address, Release } from "./protocol.ts";
+import { sharedMemory } from "./shared-memory.ts";
 import { WorkerProcess } from "./worker-process.ts";
 
 const FIRST_DELAY_MS = 100;
@@ -23,6 +24,7 @@ export class WorkerPool {
   readonly #events: PoolEvents;
   readonly #alive = new Set<WorkerProcess>();
   readonly #starting = new Set<WorkerProcess>();
+  readonly #memory = sharedMemory();
   #ready: WorkerProcess[] = [];
   #turn = 0;
   #crashes = 0;
@@ -71,7 +73,11 @@ export class WorkerPool {
   }
 
   async #addWorker(): Promise<void> {
-    const worker = new WorkerProcess(this.release, { ...this.#events, lost: (...loss) => this.#lose(...loss) });
+    const worker = new WorkerProcess(this.release, {
+      ...this.#events,
+      memory: this.#memory,
+      lost: (...loss) => this.#lose(...loss),
+    });
     this.#alive.add(worker);
     this.#starting.add(worker);
     void worker.exited.then(() => this.#alive.delete(worker));

@@ -2,12 +2,14 @@ import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { maskedReader, type Output } from "./output.ts";
 import { type Address, type FromWorker, type Release, type ToWorker, WORKER_VARIABLE } from "./protocol.ts";
+import type { SharedMemory } from "./shared-memory.ts";
 
 const KEPT_ERROR_TEXT = 4000;
 const LAST_OUTPUT_MS = 500;
 
 export interface WorkerEvents {
   output: Output;
+  memory: SharedMemory;
   /** It has exited, or can no longer be trusted. May be called more than once. */
   lost(worker: WorkerProcess, reason: string): void;
   /** A connection that it died without taking. */
@@ -51,6 +53,9 @@ export class WorkerProcess {
     this.#child.on("message", (message: FromWorker | null) => {
       if (message?.type === "broken") events.lost(this, "had an uncaught exception");
       if (message?.type === "draining") this.#drainWaiters.shift()?.();
+      if (message?.type === "memory") {
+        void events.memory(message.request).then((answer) => this.send({ type: "memory", id: message.id, answer }));
+      }
       if (message?.type === "accepted") {
         this.#offered.get(message.id)?.destroy();
         this.#offered.delete(message.id);
@@ -92,7 +97,8 @@ export class WorkerProcess {
   #connectPipes(): void {
     const { stdin, stdout, stderr } = this.#child;
     const read = maskedReader(this.#release.secrets);
-    stdin?.on("error", () => {}).end(JSON.stringify(this.#release.settings));
+    const { settings, workers } = this.#release;
+    stdin?.on("error", () => {}).end(JSON.stringify({ ...settings, sharesMemory: workers > 1 }));
     if (stdout) read(stdout, (lines) => this.#output(lines, "stdout"));
     if (stderr) {
       read(stderr, (lines) => {
