@@ -35,6 +35,12 @@ function checkImports(service: ServicePlan, profile: BuildProfile, metafile: Met
   throw buildError(service, [...new Set(foreign)].map(explain));
 }
 
+function unpublishedStyles({ inputs }: Metafile): string[] {
+  return Object.keys(inputs)
+    .filter((path) => path.endsWith(".css"))
+    .map((path) => `No browser gets ${path}. Import its URL, with { assetBase: "/assets" }.`);
+}
+
 /** The bundle and the files beside it. `folder` is where the artifact will be. */
 export async function bundleServer(
   facts: EntryFacts,
@@ -63,5 +69,5 @@ export async function bundleServer(
     if (output.path === outfile) return generatedFile(path, withStableNames(output.text, metafile, paths.appDir));
     return generatedFile(path, path.endsWith(".map") ? withStableSources(output.text, output.path) : output.contents);
   });
-  return { files, warnings };
+  return { files, warnings: [...warnings, ...unpublishedStyles(metafile)] };
 }
