@@ -1,7 +1,9 @@
 import { assets, headers } from "./cases/assets.ts";
 import { kv, memory, redis } from "./cases/caches.ts";
 import { cron, handlers, scope, waitUntil } from "./cases/handlers.ts";
+import { httpCache } from "./cases/http-cache.ts";
 import { calls, faults, http, streaming } from "./cases/http.ts";
+import { router } from "./cases/router.ts";
 import { bundle, settings } from "./cases/settings.ts";
 import { access, directories, postgres, sqlite } from "./cases/stores.ts";
 import type { Feature } from "./client.ts";
@@ -18,11 +20,13 @@ export const features: Record<string, Feature> = {
   scope,
   settings,
   bundle,
+  router,
   assets,
   headers,
   kv,
   redis,
   memory,
+  httpCache,
   directories,
   sqlite,
   postgres,

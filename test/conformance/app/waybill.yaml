@@ -21,6 +21,7 @@ services:
   inner:
     entry: src/inner.js
     public: false
+    httpCache: true
     assets: false
     uses: { kv: read, files: read, postgres: read }
 
@@ -52,7 +53,7 @@ stacks:
 
   bun:
     target: bun
-    services: { web: { port: 0 } }
+    services: { web: { port: 0, workers: 2 } }
 
   cloudflare:
     target: cloudflare
@@ -81,5 +82,5 @@ stacks:
 
   netlify-edge:
     target: netlify
-    services: { web: { runtime: edge }, inner: { runtime: edge } }
+    services: { web: { runtime: edge, cron: null }, inner: { runtime: edge } }
     databases: { sqlite: false }

@@ -3,10 +3,11 @@ import { answerProbe } from "./observe.js";
 import * as caches from "./probes/caches.js";
 import * as databases from "./probes/databases.js";
 import * as directories from "./probes/directories.js";
+import * as httpCache from "./probes/http-cache.js";
 import * as service from "./probes/service.js";
 import { routes } from "./routes.js";
 
-const probes = { ...caches, ...databases, ...directories, ...service };
+const probes = { ...caches, ...databases, ...directories, ...httpCache, ...service };
 const pathOf = (request) => new URL(request.url).pathname;
 
 export function onStart({ use, appData }) {

@@ -1,3 +1,4 @@
+import { cachedPage } from "./cached-pages.js";
 import { echo, gzipped } from "./exchanges.js";
 import { errorName } from "./observe.js";
 
@@ -21,10 +22,11 @@ async function tryStores(env, id) {
   };
 }
 
-export async function onFetch({ request, env }) {
+export async function onFetch(ev) {
+  const { request, env } = ev;
   const { pathname, searchParams } = new URL(request.url);
   if (pathname === "/gzip") return gzipped();
   if (pathname === "/redirect") return new Response(null, { status: 302, headers: { location: "/elsewhere" } });
   if (pathname === "/stores") return Response.json(await tryStores(env, searchParams.get("id")));
-  return echo(request);
+  return (await cachedPage(ev, new URL(request.url))) ?? echo(request);
 }

@@ -1,6 +1,7 @@
 import { echo, gzipped } from "./exchanges.js";
 import { mark, marks } from "./marks.js";
 import { sleep } from "./observe.js";
+import { router } from "./router.js";
 
 const encode = (text) => new TextEncoder().encode(text);
 
@@ -33,6 +34,7 @@ export const routes = new Map(
   Object.entries({
     echo: ({ request }) => echo(request),
     gzip: gzipped,
+    router: ({ request }) => router.handle(request),
     ruled: () => new Response("ruled", { headers: { "x-rule": "handler" } }),
     call: async ({ request, env }, { pathname, search }) => {
       const { method, headers } = request;
