@@ -49,6 +49,7 @@ export const fastly: Vendor = {
       type: "kv",
       names: { maxLength: 63 },
       takes: ["existing", "region"],
+      rawAlwaysWrites: true,
       driver: (target) => (target === "fastly" ? runtime("kv-cache", "kvCache") : undefined),
     },
   ],

@@ -24,7 +24,9 @@ async function checks(plan: Plan, root: string): Promise<Check[]> {
 
 async function logs({ service, outputs, write }: LogsRequest): Promise<void> {
   if (!outputs?.serviceId) throw new WaybillError(`The service "${service}" is not deployed.`, "Run `waybill up`.");
-  write(`Fastly keeps no past lines. Follow new ones with its CLI:\n  fastly log-tail --service-id ${outputs.serviceId}\n`);
+  write(
+    `Fastly keeps no past lines. Follow new ones with its CLI:\n  fastly log-tail --service-id ${outputs.serviceId}\n`,
+  );
 }
 
 export const operations: VendorOperations = { logs, checks };

@@ -22,7 +22,10 @@ async function dropLeastUsed(cache: string): Promise<void> {
 }
 
 /** No two snapshots of one script are equal, so the first is kept, for every checkout of this user. */
-export async function compileOnce(inputsHash: string, compile: () => Promise<CompiledPackage>): Promise<CompiledPackage> {
+export async function compileOnce(
+  inputsHash: string,
+  compile: () => Promise<CompiledPackage>,
+): Promise<CompiledPackage> {
   const cache = toolFolder("fastly-packages");
   const folder = join(cache, inputsHash);
   await installOnce({

@@ -37,7 +37,11 @@ export interface DeployedService {
   kvStores: Record<string, string>;
 }
 
-function linkedStores(graph: Graph, key: string, links: Link[]): Pick<DeployedService, `${"config" | "secret" | "kv"}Stores`> {
+function linkedStores(
+  graph: Graph,
+  key: string,
+  links: Link[],
+): Pick<DeployedService, `${"config" | "secret" | "kv"}Stores`> {
   const stores = { configStores: {}, secretStores: {}, kvStores: {} } as ReturnType<typeof linkedStores>;
   for (const { name, resourceId } of links) {
     const is = (type: string): boolean => resourcesOfType(graph, type).some(({ id }) => id === resourceId);
@@ -60,7 +64,9 @@ export function deployedServices(graph: Graph): DeployedService[] {
   return resourcesOfType<ServiceValues>(graph, TYPES.service).map((service) => {
     const key = service.owner?.identity ?? service.id;
     const stores = linkedStores(graph, key, service.resourceLinks);
-    const secrets = Object.values(stores.secretStores).map((entries): Secrets => JSON.parse(entries[SECRETS_ENTRY] ?? "{}"));
+    const secrets = Object.values(stores.secretStores).map(
+      (entries): Secrets => JSON.parse(entries[SECRETS_ENTRY] ?? "{}"),
+    );
     return {
       key,
       public: !secrets.some(({ token }) => token),

@@ -55,5 +55,8 @@ export function viceroyConfig(
     kv_stores: mapValues(service.kvStores, (id) => savedEntries(dataDir, id)),
   };
   const lines = Object.entries(server).map(([key, value]) => `${key} = ${inline(value)}`);
-  return { env, toml: ["manifest_version = 3", `name = ${inline(service.key)}`, "[local_server]", ...lines, ""].join("\n") };
+  return {
+    env,
+    toml: ["manifest_version = 3", `name = ${inline(service.key)}`, "[local_server]", ...lines, ""].join("\n"),
+  };
 }

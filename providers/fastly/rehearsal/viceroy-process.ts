@@ -29,7 +29,10 @@ const CHATTER = /^\S+Z\s+(INFO|DEBUG) /;
 export async function startViceroy({ program, folder, env, log }: ViceroyRun): Promise<ViceroyProcess> {
   const serve = [program, "serve", "--addr", "127.0.0.1:0", "--config", CONFIG_FILE, MODULE_FILE];
   const [command = "", ...args] = process.platform === "win32" ? serve : ["sh", "-c", TIED_TO_PARENT, "sh", ...serve];
-  const child = spawn(command, args, { cwd: folder, env: { PATH: process.env.PATH, VICEROY_LOG: "info", ...env } });
+  const child = spawn(command, args, {
+    cwd: folder,
+    env: { PATH: process.env.PATH, RUST_LOG: "viceroy=info", ...env },
+  });
   const closed = once(child, "close");
   const said: string[] = [];
   let origin: string | undefined;

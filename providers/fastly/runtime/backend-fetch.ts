@@ -57,7 +57,8 @@ export function backendFetch(platformFetch: typeof fetch, onUse?: (what: string)
       const response = await untilAborted(platformFetch(url.href, options), signal);
       const { status } = response;
       const location = REDIRECTS.includes(status) && redirect !== "manual" ? response.headers.get("location") : null;
-      if (location === null) return redirects ? Object.defineProperty(response, "redirected", { value: true }) : response;
+      if (location === null)
+        return redirects ? Object.defineProperty(response, "redirected", { value: true }) : response;
       if (redirect === "error" || redirects === MAX_REDIRECTS) throw new TypeError(`${url.origin} redirected.`);
 
       if (status === 303 ? !/^(GET|HEAD)$/i.test(method) : status < 303 && /^POST$/i.test(method)) {

@@ -34,7 +34,10 @@ export function checkSecretsSize(value: string): void {
 async function call(method: string, storeId: string, path: string, body?: object): Promise<Response | undefined> {
   const { FASTLY_API_KEY: key, FASTLY_API_URL: api } = process.env;
   if (!key) throw new WaybillError("Writing a Fastly service's secrets needs an API token.", "Set FASTLY_API_KEY.");
-  const url = new URL(`/resources/stores/secret/${encodeURIComponent(storeId)}/${path}`, api || "https://api.fastly.com");
+  const url = new URL(
+    `/resources/stores/secret/${encodeURIComponent(storeId)}/${path}`,
+    api || "https://api.fastly.com",
+  );
   const headers = { "fastly-key": key, accept: "application/json", "content-type": "application/json" };
   const response = await callVendor(url, { method, headers, body: body && JSON.stringify(body) }, { vendor: "Fastly" });
   if (response.ok) return response;
@@ -51,7 +54,10 @@ async function write({ storeId, value }: SecretsInputs): Promise<SecretsOutputs>
   const body = { name: SECRETS_ENTRY, secret: Buffer.from(value).toString("base64") };
   const response = await call("PUT", storeId, "secrets", body);
   if (!response) {
-    throw new WaybillError(`Fastly has no secret store ${storeId}.`, "Run `waybill pulumi refresh`, then deploy again.");
+    throw new WaybillError(
+      `Fastly has no secret store ${storeId}.`,
+      "Run `waybill pulumi refresh`, then deploy again.",
+    );
   }
   return { digest: (await response.json()).digest, drifted: false };
 }
