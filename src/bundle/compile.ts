@@ -27,7 +27,7 @@ export function buildError({ key, target }: ServicePlan, problems: string[]): Wa
 }
 
 /** The way to a module that the target does not have, and the way out. */
-export function explainMissing({ target }: ServicePlan, specifier: string, metafile?: Metafile): string {
+export function explainMissing({ target, runtime }: ServicePlan, specifier: string, metafile?: Metafile): string {
   const chain = metafile ? importChain(metafile, specifier) : [];
   const elsewhere = `Remove the import, or move it to the service's "imports" with an "if" for the platforms that have it.`;
   let fix = `Install the package. If ${target} provides it at run time, list it in "build.external".`;
@@ -35,7 +35,7 @@ export function explainMissing({ target }: ServicePlan, specifier: string, metaf
     fix = `Check the path, and that ${target} runs WebAssembly modules.`;
   else if (/^[./]/.test(specifier)) fix = "Check the path.";
   else if (isBuiltin(specifier) || /^\w+:/.test(specifier))
-    fix = `The ${target} target has no such module. ${elsewhere}`;
+    fix = `The ${runtime ? `${runtime} runtime of ${target}` : `${target} target`} has no such module. ${elsewhere}`;
   return chain.length > 1 ? `  Imported through: ${chain.join(" -> ")}\n  ${fix}` : `  ${fix}`;
 }
 

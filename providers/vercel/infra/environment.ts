@@ -52,7 +52,7 @@ export function environmentOf(request: ServiceRequest, url: Output<string>): Env
     const digest = createHmac("sha256", key)
       .update(JSON.stringify(Object.entries(secrets).sort()))
       .digest("hex");
-    const values = { ...variables, WAYBILL_SECRETS_DIGEST: digest };
+    const values: Record<string, string> = { ...variables, WAYBILL_SECRETS_DIGEST: digest };
     const problem = environmentProblem(service, { ...secrets, ...values });
     if (problem) throw new WaybillError(problem, SHRINK_ENVIRONMENT);
     return values;

@@ -30,6 +30,7 @@ export async function onFetch({ request, env, waitUntil, localFetch }) {
   if (pathname === "/inner") return env.inner.fetch("https://inner/");
   if (pathname === "/wasm") return Response.json((await WebAssembly.instantiate(answer)).exports.f());
   if (pathname === "/local") return localFetch("/a b.txt", { headers: { range: "bytes=1-3" } });
+  if (pathname === "/public") return directories.open("public").then(() => Response.json("opened"), ({ name }) => Response.json(name));
   if (pathname === "/later") waitUntil(new Promise((done) => setTimeout(done, 300)).then(() => console.log("finished")));
   return new Response(request.method + " " + request.url + " " + (await request.arrayBuffer()).byteLength);
 }

@@ -129,7 +129,11 @@ describe("what Vercel cannot do is refused", () => {
   });
 
   test.each([
-    ["runtime: edge", { "src/api.ts": `import "node:fs"; ${HANDLER}` }, /node:fs/],
+    [
+      "runtime: edge",
+      { "src/api.ts": `import "node:fs"; ${HANDLER}` },
+      /node:fs.*edge runtime of vercel has no such module/s,
+    ],
     ["runtime: edge, public: false", { "public/a.txt": "a" }, /only from the public CDN/],
     ["runtime: edge, files: [big]", { big: randomBytes(4_500_000) }, /MB compressed/],
     ["headers: { '/*': { X-Price: 'only $5' } }", { "public/a.txt": "a" }, /cannot send "x-price: only \$5"/],

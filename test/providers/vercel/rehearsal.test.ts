@@ -35,6 +35,10 @@ describe.each(["node", "edge"])("on %s", (stack) => {
     expect(await text("/local")).toBe("pac");
   });
 
+  test("the built-in directories exist on Node alone", async () => {
+    expect(await (await call("/public")).json()).toBe(stack === "node" ? "opened" : "NotFoundError");
+  });
+
   test("a WebAssembly import runs", async () => expect(await text("/wasm")).toBe("42"));
 
   test("a body over Vercel's limit never reaches the handler", async () => {
