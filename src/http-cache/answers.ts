@@ -4,6 +4,7 @@ import type { Entry } from "./entry.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Fields } from "./fields.ts";
 import { LogLevel } from "./logger.ts";
+import { recallHit, rememberHit } from "./recent-hits.ts";
 import { ageOf } from "./reuse.ts";
 
 export type CacheStatus = "HIT" | "MISS" | "EXPIRED" | "STALE" | "BYPASS" | "REVALIDATED" | "DYNAMIC";
@@ -84,14 +85,45 @@ export function fromEntry(exchange: Exchange, entry: Entry, cacheStatus: CacheSt
     headers["content-length"] = String(last - first + 1);
     return new Response(body.slice(first, last + 1), { status: 206, headers });
   }
-  if (isHead && !hasNoBody(status) && !headers["content-encoding"]) headers["content-length"] = String(body.length);
+  if (isHead && !hasNoBody(status)) headers["content-length"] = String(body.length);
   // A reason phrase means nothing on the wire, and keeps a response off an adapter's fast path.
   const statusText = gateway ? "" : entry.statusText;
-  return new Response(isHead || hasNoBody(status) ? null : body, { status, statusText, headers });
+  // Without `encodeBody`, workerd would compress an encoded body again.
+  const init = { status, statusText, headers, encodeBody: "manual" };
+  return new Response(isHead || hasNoBody(status) ? null : body, init);
+}
+
+/** `fromEntry`, for a fresh entry that was found in this process. */
+export function quickHit(exchange: Exchange, entry: Entry): Response {
+  const { header, request, gateway, startedAt } = exchange;
+  const isPlain =
+    gateway &&
+    request.method === "GET" &&
+    (header("if-none-match") ?? header("if-modified-since") ?? header("range")) === null;
+  if (!isPlain) return fromEntry(exchange, entry, "HIT");
+  const age = Math.floor(ageOf(entry.policy, startedAt));
+  const recalled = recallHit(entry, age);
+  if (recalled) {
+    report(exchange, "HIT", entry.status);
+    return recalled;
+  }
+  const response = fromEntry(exchange, entry, "HIT");
+  rememberHit(entry, age, response);
+  return response;
 }
 
 /** Neither a WebSocket upgrade nor a status past 599 can be copied into a new Response. */
 export const isCopyable = ({ status }: Response): boolean => status >= 200 && status <= 599;
+
+function copyOf(response: Response, body: ReadableStream | null, headers: Headers): Response {
+  const { status, statusText } = response;
+  if (!headers.has("content-encoding")) return new Response(body, { status, statusText, headers });
+  // Only a copy made from the response itself keeps workerd's record of whether the body is already encoded.
+  const copy = new Response(body, response);
+  for (const name of [...copy.headers.keys()]) copy.headers.delete(name);
+  for (const [name, value] of headers) copy.headers.append(name, value);
+  return copy;
+}
 
 /** The origin's response, with `headers` and, where it is being stored, another `body`. */
 export function fromOrigin(
@@ -101,12 +133,12 @@ export function fromOrigin(
   cacheStatus: CacheStatus,
   reason: string,
 ): Response {
-  const { status, statusText, url, redirected } = response;
+  const { status, url, redirected } = response;
   report(exchange, cacheStatus, status);
   if (!isCopyable(response)) return response;
   headers.set("cache-status", statusList(headers.get("cache-status"), `fwd=${reason}; fwd-status=${status}`));
   headers.set(CACHE_STATUS_HEADERS_NAME, cacheStatus);
-  const copy = new Response(hasNoBody(status) ? null : body, { status, statusText, headers });
+  const copy = copyOf(response, hasNoBody(status) ? null : body, headers);
   return redirected ? Object.defineProperties(copy, { url: { value: url }, redirected: { value: true } }) : copy;
 }
 

@@ -1,8 +1,7 @@
 import { capture } from "./capture.ts";
-import { arrivalOf, type Bytes, createEntry } from "./entry.ts";
+import { arrivalOf, type Bytes, entryOf } from "./entry.ts";
 import { type CacheOptions, type Core, createCore, createExchange, type Exchange, rulesOf } from "./exchange.ts";
 import { namesIn } from "./fields.ts";
-import { isWhole } from "./forward.ts";
 import { keysOnAuthorization } from "./key.ts";
 import { type KVStorage, kvBackend } from "./kv-backend.ts";
 import { DEFAULT_MAX_BODY_BYTES, type RequestOptions } from "./options.ts";
@@ -32,7 +31,7 @@ function checkQuery(options: CacheQueryOptions | undefined): void {
   if (options?.ignoreVary) throw unsupported('The option "ignoreVary"', "Give it to createFetch, or call purge.");
 }
 
-function readUpTo(body: ReadableStream<Uint8Array>, limit: number): Promise<Bytes | undefined> {
+function readUpTo(body: ReadableStream<Bytes>, limit: number): Promise<Bytes | undefined> {
   return new Promise((resolve) => {
     const { stream } = capture(body, limit, async (bytes) => {
       resolve(bytes);
@@ -76,8 +75,8 @@ export class Cache {
     const flight = core.flights.start(key, request.headers, false, startedAt);
     try {
       const body = stream ? await readUpTo(stream, options.maxBodyBytes ?? DEFAULT_MAX_BODY_BYTES) : new Uint8Array();
-      if (body && isWhole(arrival, body))
-        await save(exchange, flight, createEntry(arrival, policy, { statusText, body }, options));
+      const entry = body && entryOf(arrival, policy, { statusText, body }, options);
+      if (entry) await save(exchange, flight, entry);
     } finally {
       core.flights.end(flight);
     }

@@ -20,12 +20,12 @@ export function concatenate(chunks: Uint8Array[]): Bytes {
  * @param finish Called once: with the whole body, or with nothing if there is none to keep. The stream ends after it.
  */
 export function capture(
-  source: ReadableStream<Uint8Array>,
+  source: ReadableStream<Bytes>,
   limit: number,
   finish: (body?: Bytes) => Promise<void>,
-): { stream: ReadableStream<Uint8Array>; done: Promise<void> } {
+): { stream: ReadableStream<Bytes>; done: Promise<void> } {
   const reader = source.getReader();
-  let client: ReadableStreamDefaultController<Uint8Array> | undefined;
+  let client: ReadableStreamDefaultController<Bytes> | undefined;
   let copying = true;
   let abandoned = false;
   let orphanTimer: ReturnType<typeof setTimeout> | undefined;
@@ -47,7 +47,7 @@ export function capture(
     return undefined;
   }
 
-  const stream = new ReadableStream<Uint8Array>({
+  const stream = new ReadableStream<Bytes>({
     start(controller) {
       client = controller;
     },

@@ -28,7 +28,7 @@ function isSameBody(validator: string, { headers, receivedAt }: Entry): boolean 
 export function rangeOf(header: HeaderReader, entry: Entry): ByteRange | "unsatisfiable" | undefined {
   const range = header("range");
   const size = entry.body.length;
-  // The bytes of an encoded response may have been decoded on their way here, so offsets into them mean nothing.
+  // A part of an encoded body cannot be decoded, and `fetch` and some platforms would try.
   if (range === null || entry.status !== 200 || size === 0 || entry.headers["content-encoding"]) return undefined;
   const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(range) ?? [];
   const validator = header("if-range");

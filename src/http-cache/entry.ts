@@ -1,3 +1,4 @@
+import { bodyForm } from "./content-coding.ts";
 import { parseDirectives, withDirectives } from "./directives.ts";
 import { endToEnd, type Fields, namesIn } from "./fields.ts";
 import type { RequestOptions } from "./options.ts";
@@ -24,7 +25,8 @@ export interface Entry {
 }
 
 /** These describe the stored bytes, which a 304 does not replace (RFC 9111, 3.2). */
-const OF_THE_BODY = ["content-encoding", "content-length", "content-md5", "content-range", "content-digest", "etag"];
+const OF_THE_BYTES = ["content-encoding", "content-length", "content-md5", "content-range", "content-digest"];
+const OF_THE_BODY = [...OF_THE_BYTES, "etag"];
 
 export const opaqueTag = (etag: string): string => etag.replace(/^W\//, "");
 
@@ -65,8 +67,6 @@ export function createEntry(
   const tags = tagsOf(headers);
   const withheld = namesIn(originDirectives(arrival.headers).own.get("no-cache"));
   for (const name of [...withheld, "age", "set-cookie", "x-cache-status"]) headers.delete(name);
-  // `fetch` decodes a body, but keeps the length of the encoded one.
-  if (Number(headers.get("content-length")) !== body.length) headers.delete("content-length");
   const overridden = { "cache-control": arrival.headers.get("cache-control"), vary: arrival.headers.get("vary") };
   return {
     status,
@@ -80,6 +80,19 @@ export function createEntry(
     tags,
     body,
   };
+}
+
+/** The entry for a response that has just been read, unless its body is not fit to store. */
+export function entryOf(
+  arrival: Arrival,
+  policy: Policy,
+  content: Pick<Entry, "statusText" | "body">,
+  options: RequestOptions,
+): Entry | undefined {
+  const form = bodyForm(arrival.headers, content.body);
+  const headers = new Headers(arrival.headers);
+  if (form === "decoded") for (const name of OF_THE_BYTES) headers.delete(name);
+  return form && createEntry({ ...arrival, headers }, policy, content, options);
 }
 
 /** The stored head, brought up to date by a 304 or by the answer to a HEAD (RFC 9111, 4.3.4 and 4.3.5). */

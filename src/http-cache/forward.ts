@@ -3,7 +3,16 @@ import { fromEntry, fromOrigin, isCopyable, notModified } from "./answers.ts";
 import { capture } from "./capture.ts";
 import { isNotModified, validating } from "./conditions.ts";
 import { within } from "./deadline.ts";
-import { arrivalOf, type Bytes, createEntry, describes, type Entry, updatedHead, withOverrides } from "./entry.ts";
+import {
+  arrivalOf,
+  type Bytes,
+  createEntry,
+  describes,
+  type Entry,
+  entryOf,
+  updatedHead,
+  withOverrides,
+} from "./entry.ts";
 import type { Lookup } from "./entry-store.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Flight } from "./flights.ts";
@@ -25,11 +34,6 @@ interface Trip {
 }
 
 export const dropBody = (response: Response): void => void response.body?.cancel().catch(() => {});
-
-/** A length that an encoding does not explain means that the body was cut off. */
-export function isWhole({ headers }: Arrival, body: Bytes): boolean {
-  return headers.has("content-encoding") || Number(headers.get("content-length") ?? body.length) === body.length;
-}
 
 /** Whether it can ever answer one request on the strength of another's trip. */
 const isReusable = ({ lifetime, staleWhileRevalidate }: Policy): boolean => lifetime + staleWhileRevalidate > 0;
@@ -97,9 +101,7 @@ async function replaced(trip: Trip, response: Response, arrival: Arrival): Promi
   } else {
     const { statusText } = response;
     const finish = (bytes?: Bytes): Promise<void> =>
-      bytes && isWhole(arrival, bytes)
-        ? conclude(trip, createEntry(arrival, policy, { statusText, body: bytes }, options))
-        : conclude(trip);
+      conclude(trip, bytes && entryOf(arrival, policy, { statusText, body: bytes }, options));
     if (body) {
       const { stream, done } = capture(body, maxBodyBytes, finish);
       body = stream;

@@ -1,4 +1,4 @@
-import { fromEntry, fromOrigin, notCached } from "./answers.ts";
+import { fromEntry, fromOrigin, notCached, quickHit } from "./answers.ts";
 import { NO_DIRECTIVES } from "./directives.ts";
 import type { Lookup } from "./entry-store.ts";
 import type { Exchange } from "./exchange.ts";
@@ -99,7 +99,7 @@ export function serve(exchange: Exchange): Response | Promise<Response> {
     isOpenTo(entry.policy, header) &&
     decide(entry.policy, wishes, options, exchange.startedAt) === "fresh"
   ) {
-    return fromEntry(exchange, entry, "HIT");
+    return quickHit(exchange, entry);
   }
   return reuseOr(exchange, (stored) =>
     wishes.has("only-if-cached") ? notCached(exchange) : forward(exchange, stored),

@@ -140,6 +140,11 @@ export class LazyResponse {
     return copy;
   }
 
+  /** Lets the HTTP cache repeat a hit. A response that has needed a native one has no copy that costs nothing. */
+  [Symbol.for("waybill.freeCopy")](): LazyResponse | Response | undefined {
+    return this.#native ? undefined : this.clone();
+  }
+
   #fill(body: PlainBody, init: ResponseInit | undefined, defaults: string[]): void {
     const headers = init?.headers;
     this.#body = body;

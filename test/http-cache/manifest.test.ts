@@ -1,0 +1,63 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { edgeProfile, run } from "../bundle/service.ts";
+import { HEAD, planOf, problemsOf } from "../plan/app.ts";
+
+const page = readFileSync(new URL("../../docs/http-cache.md", import.meta.url), "utf8");
+const [inFront, aroundFetch] = [...page.matchAll(/```js\n(.*?)```/gs)].map(([, source]) => source);
+const httpCache = { cache: "http", options: {} };
+const statusOf = async (app, ...args) => (await app.fetch(...args)).headers.get("x-cache-status");
+
+test("the docs' manifest is valid, with no warning", () => {
+  expect(planOf(/```yaml\n(.*?)```/s.exec(page)[1]).warnings).toEqual([]);
+});
+
+test("the docs' service is cached, and purges itself", async () => {
+  const app = await run({ "app.js": inFront }, { httpCache }, edgeProfile);
+  expect(await app.text("/a")).toBe(await app.text("/a"));
+  await app.fetch("/admin", { method: "POST" });
+  expect([await statusOf(app, "/a"), await statusOf(app, "/a")]).toEqual(["MISS", "HIT"]);
+});
+
+test("the docs' fetch is cached", async () => {
+  const app = await run({ "app.js": aroundFetch });
+  expect([await statusOf(app, "/"), await statusOf(app, "/")]).toEqual(["MISS", "HIT"]);
+});
+
+test("the layer sees header rules, takes its options, and covers a handler that throws", async () => {
+  const source = `let calls = 0;
+    export function onFetch() { if (++calls > 1) throw new Error("broken"); return new Response("first"); }`;
+  const app = await run(
+    { "app.js": source },
+    {
+      headers: { "/*": { "Cache-Control": "s-maxage=0, stale-if-error=600" } },
+      httpCache: { cache: "http", options: { staleWithSMaxage: true, cacheKeyRules: { search: false } } },
+    },
+  );
+  await app.text("/?a");
+  const { text, headers } = await app.fetch("/?b");
+  expect([text, headers.get("x-cache-status")]).toEqual(["first", "STALE"]);
+  expect(await app.logs()).toContain("broken");
+});
+
+test.each([
+  ["true", "Cache-Control: 's-maxage=1, stale-if-error=9'", 1],
+  ["true", "cdn-cache-control: 's-maxage=1, stale-while-revalidate=9'", 1],
+  ["true", "Cache-Control: 'max-age=1, stale-if-error=9'", 0],
+  ["true", "Cache-Control: 's-maxage=1, stale-if-error=9', CDN-Cache-Control: max-age=1", 0],
+  ["false", "Cache-Control: 's-maxage=1, stale-if-error=9'", 0],
+  ["{ staleWithSMaxage: true }", "Cache-Control: 's-maxage=1, stale-if-error=9'", 0],
+  ["{ cacheControlOverride: stale-if-error=9 }", "Cache-Control: 's-maxage=1, stale-if-error=9'", 0],
+])("httpCache: %s with %s has %i warnings", (setting, rule, count) => {
+  const { warnings } = planOf(`${HEAD}    httpCache: ${setting}\n    headers: { "/a": { ${rule} } }`);
+  expect(warnings).toEqual(Array(count).fill(expect.stringContaining('headers["/a"], s-maxage turns stale-')));
+});
+
+test.each([
+  ["header: { include: [User-Agent] }", "cannot be part of a key"],
+  ["device: { include: [phone] }", "mobile, tablet or desktop"],
+])("the key rule %s is refused", (rule, message) => {
+  expect(problemsOf(`${HEAD}    httpCache: { cacheKeyRules: { ${rule} } }`)).toEqual([
+    expect.stringContaining(message),
+  ]);
+});
