@@ -103,6 +103,7 @@ export function directorySuite(backend: Backend<DirectoryDriver>) {
       await fails(root.removeEntry("file"), "NoModificationAllowedError");
       await writable.close();
       await fails(writable.write("late"), "TypeError");
+      await fails(writable.write("late"), "TypeError");
       await root.removeEntry("file");
     });
 

@@ -18,6 +18,7 @@ export async function createWritable(
   const draft = await driver.draft(key);
   const lock = { key, used: Date.now() };
   let position = 0;
+  let closed = false;
 
   async function append(bytes: Uint8Array): Promise<void> {
     lock.used = Date.now();
@@ -64,11 +65,16 @@ export async function createWritable(
 
   const stream = new WritableStream<FileSystemWriteChunkType>({
     write: (chunk) => apply(chunk).catch(fail),
-    close: () => draft.commit().then(() => void volume.writers.delete(lock), fail),
+    close() {
+      closed = true;
+      return draft.commit().then(() => void volume.writers.delete(lock), fail);
+    },
     abort,
   });
 
   async function write(chunk: FileSystemWriteChunkType): Promise<void> {
+    // Node 20 would fail one of its own assertions instead.
+    if (closed) throw new TypeError("The stream is closed.");
     const writer = stream.getWriter();
     const written = writer.write(chunk);
     writer.releaseLock();

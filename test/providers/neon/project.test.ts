@@ -65,6 +65,7 @@ it("creates, reads, renames and deletes a project, with no key in its state", as
   await Project.delete(state, context);
   await Project.delete(state, context);
   expect([neon.projects, await Project.read(state, context)]).toEqual([[], undefined]);
+  await expect(Project.update(state, inputs, context)).rejects.toThrow(/recover the project/);
 });
 
 it("makes a role that reads every later table and that the database keeps from writing", async () => {

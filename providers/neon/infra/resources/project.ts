@@ -10,6 +10,8 @@ import { ensureReader, readerUrl } from "../reader-role.ts";
 
 /** As on local Postgres. It is no input, so raising it here replaces no project. */
 const POSTGRES_VERSION = 18;
+/** A create whose answer was lost may still be under way, and is not listed until it commits. */
+const SETTLE_MS = 15_000;
 
 async function connection(api: NeonApi, projectId: string): Promise<Omit<ProjectOutputs, "readUrl">> {
   const urlOf = async (pooled: boolean): Promise<string> =>
@@ -70,13 +72,20 @@ export const Project: ManagedResource<ProjectInputs, ProjectOutputs> = {
     const projectId = await findOrCreate(
       () => adopt(api, wanted),
       () => createProject(api, wanted),
+      { firstPauseMs: SETTLE_MS },
     );
     return prepare(api, projectId);
   },
 
   async update({ projectId }, { name, orgId }, { root }) {
     const api = neonApi(root);
-    const { project } = (await api.getProject(projectId)).data;
+    const project = (await unlessGone(api.getProject(projectId)))?.project;
+    if (!project) {
+      throw new WaybillError(
+        `Neon has no project ${projectId} that NEON_API_KEY can see.`,
+        "Check the key, or recover the project in Neon's console. To start with an empty one, run `waybill pulumi refresh`.",
+      );
+    }
     if (orgId !== undefined && orgId !== project.org_id) {
       throw new WaybillError(
         `The Neon project ${projectId} belongs to ${project.org_id}, not to ${orgId}.`,
