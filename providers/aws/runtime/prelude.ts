@@ -1,6 +1,6 @@
 // Runs before the app's modules, so that even their top level sees the variables, the secrets and the stores.
 import { setHost } from "../../../src/runtime/current-host.ts";
-import { installGlobals } from "../../local/runtime/node/globals.ts";
+import { installGlobals } from "../../shared/runtime/node/globals.ts";
 import { jsonApi } from "./json-api.ts";
 import { type FunctionSecrets, functionSettings } from "./settings.ts";
 import { setRoleCredentials } from "./signed-fetch.ts";

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from "node:http";
 import type { App, Invocation } from "../../../src/runtime/app.ts";
-import { requestListener } from "../../local/runtime/node/request-listener.ts";
-import { requestUrl } from "../../local/runtime/node/request-url.ts";
+import { requestListener } from "../../shared/runtime/node/request-listener.ts";
+import { requestUrl } from "../../shared/runtime/node/request-url.ts";
 import { access } from "./prelude.ts";
 import { scheduleRoutes } from "./schedules.ts";
 

@@ -1,4 +1,4 @@
-import { installGlobals } from "../../local/runtime/node/globals.ts";
+import { installGlobals } from "../../shared/runtime/node/globals.ts";
 import "./prelude.ts";
 
 installGlobals();

@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Invocation } from "../../../../src/runtime/app.ts";
+import { requestListener } from "../../../shared/runtime/node/request-listener.ts";
 import type { Address, ToWorker } from "../supervisor/protocol.ts";
-import { requestListener } from "./request-listener.ts";
 import { exitAfterOutput, failToStart, tellSupervisor, workerSettings } from "./supervisor-link.ts";
 import { workerServer } from "./worker-server.ts";
 

@@ -1,7 +1,7 @@
 // Bun runs the Node adapter. Two of its own functions must learn to take the lazy classes.
 import "./prelude.ts";
-import { LazyRequest } from "./lazy-request.ts";
-import { LazyResponse } from "./lazy-response.ts";
+import { LazyRequest } from "../../../shared/runtime/node/lazy-request.ts";
+import { LazyResponse } from "../../../shared/runtime/node/lazy-response.ts";
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 

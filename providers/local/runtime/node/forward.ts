@@ -1,7 +1,7 @@
 import { type IncomingMessage, request, type ServerResponse } from "node:http";
 import { pipeline } from "node:stream";
+import { sendFailure } from "../../../shared/runtime/node/send-response.ts";
 import type { Address } from "../supervisor/protocol.ts";
-import { sendFailure } from "./send-response.ts";
 
 function without(names: RegExp, rawHeaders: string[]): string[] {
   return rawHeaders.filter((_, index) => !names.test(rawHeaders[index - (index % 2)] as string));

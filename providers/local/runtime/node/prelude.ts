@@ -1,6 +1,6 @@
 // Runs before the app's modules, so that even their top level sees the variables, the stores and the lazy classes.
 import { setHost } from "../../../../src/runtime/current-host.ts";
-import { installGlobals } from "./globals.ts";
+import { installGlobals } from "../../../shared/runtime/node/globals.ts";
 import { shareMemory } from "./shared-memory-cache.ts";
 import { exitWithSupervisor, failToStart, supervisorMemory, workerSettings } from "./supervisor-link.ts";
 

@@ -2,7 +2,7 @@ import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { App, Invocation } from "../../../../src/runtime/app.ts";
 import { TOKEN_HEADER, URL_HEADER } from "../../../../src/runtime/call-headers.ts";
-import type { WorkerSettings } from "../supervisor/protocol.ts";
+import type { CallAccess } from "../../../../src/runtime/call-service.ts";
 import { LazyRequest } from "./lazy-request.ts";
 import { RequestBody } from "./request-body.ts";
 import { absoluteUrl, requestUrl } from "./request-url.ts";
@@ -46,7 +46,7 @@ function holdBody(body: RequestBody, outgoing: ServerResponse, waitUntil: WaitUn
 /** Serves `app` to `node:http`. All work that outlasts the call goes to `waitUntil`. */
 export function requestListener(
   app: App,
-  access: Pick<WorkerSettings, "public" | "token">,
+  access: CallAccess,
   waitUntil: WaitUntil,
   visitorUrl: typeof requestUrl = requestUrl,
 ): RequestListener {
