@@ -1,7 +1,6 @@
 import { messageOf, WaybillError } from "../../src/errors.ts";
 import type { OptionalPackage } from "../../src/optional-package.ts";
 import type { Check, VendorOperations } from "../operations.ts";
-import { WEB_FUNCTION } from "./deploy-contents.ts";
 import { DENO, EDGE_BUNDLER, FUNCTIONS_DEV, locateTool, ZIP_IT } from "./tools.ts";
 
 function checkTool(tool: OptionalPackage, root: string): Check {
@@ -20,14 +19,10 @@ export const operations: VendorOperations = {
     return [...new Set(tools)].map((tool) => checkTool(tool, root));
   },
 
-  async logs({ service, outputs, write }) {
+  async logs({ service, outputs, follow, write }) {
     if (!outputs) throw new WaybillError(`The service "${service}" is not deployed.`, "Run `waybill up` first.");
-    const page = `https://app.netlify.com/projects/${outputs.site}/logs`;
-    write("Netlify's public API has no logs. ");
-    if (outputs.runtime === "edge") return write(`See them at:\n  ${page}/edge-functions\n`);
-    write(
-      `Follow them with its CLI:\n  NETLIFY_SITE_ID=${outputs.siteId} npx netlify-cli logs:function ${WEB_FUNCTION}\n`,
-    );
-    write(`or see them at:\n  ${page}/functions\n`);
+    const flags = `--source ${outputs.runtime === "edge" ? "edge-functions" : "functions"}${follow ? " --follow" : ""}`;
+    write("Netlify's public API has no logs. Read them with its CLI:\n");
+    write(`  NETLIFY_SITE_ID=${outputs.siteId} npx netlify-cli logs ${flags}\n`);
   },
 };

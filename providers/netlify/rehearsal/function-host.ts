@@ -1,4 +1,5 @@
 // Runs one function's archive on @netlify/functions-dev, behind the bootstrap that Netlify's tool put into it.
+import module from "node:module";
 import { join } from "node:path";
 import process from "node:process";
 import { answerWith, listenOnLoopback } from "../../../src/rehearsal/loopback.ts";
@@ -40,6 +41,8 @@ function allowBodilessAnswers(): void {
     };
 }
 
+// This process is killed, not ended, and the emulator is slow to compile.
+module.flushCompileCache?.();
 allowBodilessAnswers();
 const emulator = new FunctionsHandler({
   config: new Reactive({ functions: { [name]: { schedule } } }),
@@ -62,7 +65,7 @@ const invoke = async (request: Request): Promise<Response> => {
   const payload = Buffer.from(await request.arrayBuffer()).toString(encoding);
   if (Buffer.byteLength(payload) > LARGEST_PAYLOAD) return new Response("Payload Too Large", { status: 413 });
   const { url, method, headers } = request;
-  return match.handle(new Request(url, { method, headers, body: payload || null }));
+  return match.handle(new Request(url, { method, headers, body: payload ? Buffer.from(payload) : null }));
 };
 
 const { origin } = await listenOnLoopback((request, response) =>

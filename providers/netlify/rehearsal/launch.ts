@@ -3,6 +3,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { compiledModule } from "../../../src/package-files.ts";
+import { toolFolder } from "../../../src/tool-cache.ts";
 import type { StageContext } from "../../rehearsal.ts";
 import { readBuilt, type Upload } from "../deploy-contents.ts";
 import { denoCommand, EDGE_BUNDLER, FUNCTIONS_DEV, locateTool } from "../tools.ts";
@@ -28,7 +29,7 @@ export function functionInstance(
   const modules = { functionsDev: functionsDev.main, devUtils: devUtils.main };
   const job: FunctionJob = { name, schedule, folder, modules };
   // Netlify's emulator loads any AWS credentials that it finds in the home folder.
-  const own = { HOME: folder, TMPDIR: folder, TZ: "UTC", NODE_COMPILE_CACHE: join(launch.dataDir, "../.compiled") };
+  const own = { HOME: folder, TMPDIR: folder, TZ: "UTC", NODE_COMPILE_CACHE: toolFolder("netlify-compile-cache") };
   const args = [compiledModule("providers/netlify/rehearsal/function-host"), JSON.stringify(job)];
   const env = { ...launch.env, ...own, ...launch.network.nodeEnv() };
   return instanceOf({ program: process.execPath, args, cwd: folder, env }, launch.log);
