@@ -16,7 +16,7 @@ export async function withNotes(backend: Backend<SqlDriver>) {
 }
 
 /** The contract of a SQL driver, and the database API over it. */
-export function databaseSuite(backend: Backend<SqlDriver>, { transactions = true } = {}) {
+export function databaseSuite(backend: Backend<SqlDriver>, { transactions = true, bigIntegers = true } = {}) {
   describe("a database", () => {
     it("gives rows, one value and counts, and keeps values out of the SQL", async () => {
       const { db } = await withNotes(backend);
@@ -40,7 +40,7 @@ export function databaseSuite(backend: Backend<SqlDriver>, { transactions = true
         db.dialect === "postgres" ? [sql`BYTEA`, sql`JSON`, sql`TIMESTAMPTZ`] : [sql`BLOB`, sql`TEXT`, sql`TEXT`];
       await db.exec`CREATE TABLE kinds (big BIGINT, small BIGINT, half REAL, digits TEXT, empty TEXT, bytes ${bytes}, doc ${json}, moment ${time}, flag BOOLEAN)`;
       const plain = {
-        big: 2n ** 63n - 1n,
+        big: bigIntegers ? 2n ** 63n - 1n : Number.MAX_SAFE_INTEGER,
         small: 2 ** 40,
         half: 0.5,
         digits: "123456789012345678901",

@@ -4,7 +4,7 @@ import { WaybillError } from "../../../src/errors.ts";
 import type { Binding, Grant, ServiceRequest } from "../../infra.ts";
 import { cloudflareCron } from "../cron.ts";
 import { VARIABLE_BYTES } from "../limits.ts";
-import { bindingName, CRON_VARIABLE, SETTINGS_PREFIX } from "../runtime/binding-names.ts";
+import { ASSETS_BINDING, bindingName, CRON_VARIABLE, SETTINGS_PREFIX } from "../runtime/binding-names.ts";
 
 const GRANT = "cloudflare:binding";
 
@@ -38,13 +38,16 @@ function attach(key: string, { descriptor, secrets, grants }: Binding): WorkersS
   return [variable(SETTINGS_PREFIX + name, jsonStringify({ [key]: settings }), Object.keys(secrets).length > 0)];
 }
 
-/** All but the static files. */
-export function bindingsOf({ service, env, secrets, bindings }: ServiceRequest): WorkersScriptBinding[] {
+export function bindingsOf(
+  { service, env, secrets, bindings }: ServiceRequest,
+  hasAssets: boolean,
+): WorkersScriptBinding[] {
   const schedules = Object.fromEntries(service.cron.map((written) => [cloudflareCron(written), written]));
   return [
     ...Object.entries(env).map(([name, value]) => variable(name, value, false)),
     ...Object.entries(secrets).map(([name, value]) => variable(name, value, true)),
     ...Object.entries(bindings).flatMap(([key, binding]) => attach(key, binding)),
     ...(service.cron.length > 0 ? [variable(CRON_VARIABLE, JSON.stringify(schedules), false)] : []),
-  ];
+    ...(hasAssets ? [{ name: ASSETS_BINDING, type: "assets" }] : []),
+  ].sort((a, b) => (a.name < b.name ? -1 : 1));
 }

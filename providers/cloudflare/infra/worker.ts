@@ -9,7 +9,6 @@ import { WaybillError } from "../../../src/errors.ts";
 import type { Binding, Consumer, ProvisionedService, ServiceRequest } from "../../infra.ts";
 import { cloudflareCron } from "../cron.ts";
 import { TYPES } from "../resource-facts.ts";
-import { ASSETS_BINDING } from "../runtime/binding-names.ts";
 import { COMPATIBILITY, MAIN_MODULE } from "../target.ts";
 import type { DevNameInputs, DevNameOutputs } from "./resources/workers-dev-name.ts";
 import { accountOf, sdk } from "./sdk.ts";
@@ -46,7 +45,6 @@ function assetsOf({ directory, files }: Artifact, paths: ProjectPaths): WorkersS
 function declareScript(request: ServiceRequest): WorkersScript {
   const { name, parent, paths, service, artifact } = request;
   const { WorkersScript } = sdk(request, "workersScript");
-  const bindings = bindingsOf(request);
   const assets = artifact.apply((built) => assetsOf(built, paths));
   return new WorkersScript(
     name,
@@ -60,11 +58,8 @@ function declareScript(request: ServiceRequest): WorkersScript {
       contentSha256: artifact.apply(({ files }) => files.find(({ path }) => path === MAIN_MODULE)?.sha256),
       files: artifact.apply((built) => modulesOf(built, paths)),
       assets,
-      bindings: assets.apply((has) =>
-        [...bindings, ...(has ? [{ name: ASSETS_BINDING, type: "assets" }] : [])].sort((a, b) =>
-          a.name < b.name ? -1 : 1,
-        ),
-      ),
+      // A promise, since an Output would become secret as a whole and hide every binding from previews.
+      bindings: new Promise((resolve) => assets.apply((has) => resolve(bindingsOf(request, has !== undefined)))),
       observability: { enabled: true },
     },
     { parent, dependsOn: Object.values(request.bindings).flatMap(({ dependsOn }) => dependsOn) },
