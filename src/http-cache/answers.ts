@@ -115,31 +115,42 @@ export function quickHit(exchange: Exchange, entry: Entry): Response {
 /** Neither a WebSocket upgrade nor a status past 599 can be copied into a new Response. */
 export const isCopyable = ({ status }: Response): boolean => status >= 200 && status <= 599;
 
+/** Cookies are left as they are: the cache never changes them, and `set` would join them. */
+function setHeaders({ headers: current }: Response, wanted: Headers): void {
+  for (const name of [...current.keys()]) if (!wanted.has(name)) current.delete(name);
+  for (const [name, value] of wanted)
+    if (name !== "set-cookie" && current.get(name) !== value) current.set(name, value);
+}
+
 function copyOf(response: Response, body: ReadableStream | null, headers: Headers): Response {
-  const { status, statusText } = response;
-  if (!headers.has("content-encoding")) return new Response(body, { status, statusText, headers });
+  const { status, url, redirected } = response;
   // Only a copy made from the response itself keeps workerd's record of whether the body is already encoded.
-  const copy = new Response(body, response);
-  for (const name of [...copy.headers.keys()]) copy.headers.delete(name);
-  for (const [name, value] of headers) copy.headers.append(name, value);
-  return copy;
+  const copy = new Response(hasNoBody(status) ? null : body, response);
+  setHeaders(copy, headers);
+  return redirected ? Object.defineProperties(copy, { url: { value: url }, redirected: { value: true } }) : copy;
 }
 
 /** The origin's response, with `headers` and, where it is being stored, another `body`. */
 export function fromOrigin(
   exchange: Exchange,
   response: Response,
-  { headers, body = response.body }: { headers: Headers; body?: ReadableStream | null },
+  { headers, body }: { headers: Headers; body?: ReadableStream },
   cacheStatus: CacheStatus,
   reason: string,
 ): Response {
-  const { status, url, redirected } = response;
+  const { status } = response;
   report(exchange, cacheStatus, status);
   if (!isCopyable(response)) return response;
   headers.set("cache-status", statusList(headers.get("cache-status"), `fwd=${reason}; fwd-status=${status}`));
   headers.set(CACHE_STATUS_HEADERS_NAME, cacheStatus);
-  const copy = copyOf(response, hasNoBody(status) ? null : body, headers);
-  return redirected ? Object.defineProperties(copy, { url: { value: url }, redirected: { value: true } }) : copy;
+  if (body) return copyOf(response, body, headers);
+  // In place if its headers allow, so that a body which an adapter could send whole does not become a stream.
+  try {
+    setHeaders(response, headers);
+    return response;
+  } catch {
+    return copyOf(response, response.body, headers);
+  }
 }
 
 /** For `only-if-cached` (RFC 9111, 5.2.1.7). */

@@ -94,7 +94,7 @@ async function replaced(trip: Trip, response: Response, arrival: Arrival): Promi
   const isError = response.status >= 500 || response.status === 429;
   if (isRefused && !isError && flight.joinable) core.flights.noteSharing(key.url, false);
 
-  let body = response.body;
+  let body: ReadableStream | undefined;
   if (isRefused || request.method === "HEAD") {
     if (isError || !stored.entry) core.flights.end(flight);
     else await conclude(trip);
@@ -102,8 +102,8 @@ async function replaced(trip: Trip, response: Response, arrival: Arrival): Promi
     const { statusText } = response;
     const finish = (bytes?: Bytes): Promise<void> =>
       conclude(trip, bytes && entryOf(arrival, policy, { statusText, body: bytes }, options));
-    if (body) {
-      const { stream, done } = capture(body, maxBodyBytes, finish);
+    if (response.body) {
+      const { stream, done } = capture(response.body, maxBodyBytes, finish);
       body = stream;
       exchange.waitUntil(done);
     } else {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { edgeProfile, run } from "../bundle/service.ts";
 import { HEAD, planOf, problemsOf } from "../plan/app.ts";
+import { project } from "../support/project.ts";
 
 const page = readFileSync(new URL("../../docs/http-cache.md", import.meta.url), "utf8");
 const [inFront, aroundFetch] = [...page.matchAll(/```js\n(.*?)```/gs)].map(([, source]) => source);
@@ -60,4 +61,32 @@ test.each([
   expect(problemsOf(`${HEAD}    httpCache: { cacheKeyRules: { ${rule} } }`)).toEqual([
     expect.stringContaining(message),
   ]);
+});
+
+test("on the node adapter, a repeated hit still heeds each request's own headers", async () => {
+  const app = project({
+    "waybill.yaml": "name: shop\nservices:\n  api: { entry: app.js, port: 0, httpCache: true }",
+    "app.js": `export const onFetch = ({ request }) =>
+      new Response(request.headers.get("authorization") ?? "everyone", {
+        headers: { "cache-control": "max-age=600", etag: '"a"' },
+      });`,
+  });
+  const { url } = (await app.up()).services.api;
+  const seen = [];
+  for (const headers of [
+    {},
+    {},
+    {},
+    { Range: "bytes=0-4" },
+    { "If-None-Match": '"a"' },
+    { Authorization: "mine" },
+    {},
+  ]) {
+    const response = await fetch(url, { headers });
+    const { status } = response;
+    seen.push(`${response.headers.get("x-cache-status")} ${status} ${await response.text()}`);
+    if (headers.Authorization) expect(response.headers.get("content-length")).toBe("4");
+  }
+  const hit = "HIT 200 everyone";
+  expect(seen).toEqual(["MISS 200 everyone", hit, hit, "HIT 206 every", "HIT 304 ", "BYPASS 200 mine", hit]);
 });
