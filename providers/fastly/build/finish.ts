@@ -52,10 +52,8 @@ export async function finishBuild(
 
   async function compile(): Promise<CompiledPackage> {
     const early = await compileScript(compiler, script, assets);
-    const { needsRequest, error } = early.report ?? {};
-    if (error && !needsRequest) throw buildError(service, [`Its top level failed: ${error}`]);
-    // With no report, the top level waits for something that only a request can finish.
-    const reason = early.report ? needsRequest : "something that needs a request";
+    const { needsRequest: reason, error } = early.report ?? { error: early.output || "it never finished." };
+    if (error && !reason) throw buildError(service, [`Its top level failed: ${error}`]);
     const { wasm, output } = reason ? await compileScript(compiler, await link(true), assets) : early;
     if (!wasm) throw buildError(service, [`Fastly's compiler failed:\n${output}`]);
     const archive = packArchive(service.key, wasm);

@@ -20,7 +20,8 @@ export function savedEntries(dataDir: string, storeId: string): { key: string; f
 /** No `value` deletes the entry. */
 export function saveEntry(dataDir: string, storeId: string, key: string, value?: Uint8Array): void {
   const folder = folderOf(dataDir, storeId);
-  if (!value) return rmSync(join(folder, fileName(key)), { force: true });
-  writeFileSync(join(folder, "next"), value);
-  renameSync(join(folder, "next"), join(folder, fileName(key)));
+  if (value) {
+    writeFileSync(join(folder, "next"), value);
+    renameSync(join(folder, "next"), join(folder, fileName(key)));
+  } else rmSync(join(folder, fileName(key)), { force: true });
 }

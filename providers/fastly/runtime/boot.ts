@@ -54,5 +54,7 @@ export function boot(options: BootOptions, load: () => Promise<{ default: Handle
     event.waitUntil(response);
     event.respondWith(response);
   });
+  // Fastly has no other event, and ends the instance when asked for one, as libraries do for `unload` or `error`.
+  Object.assign(globalThis, { addEventListener() {}, removeEventListener() {} });
   watch?.evaluate(load);
 }

@@ -10,6 +10,9 @@ export interface ScopeWatch {
 /** How the engine refuses an API before the snapshot. */
 const REFUSED_EARLY = /request handling|initiali[sz]ation/i;
 
+const { log } = console;
+const print = (report: ScopeReport): void => log.call(console, REPORT_PREFIX + JSON.stringify(report));
+
 /**
  * Finds out whether the bundle's top level can be evaluated at build time. It cannot if it reads the clock or random
  * numbers, which would be the same in every instance for ever, or if it needs a request.
@@ -19,7 +22,10 @@ export function watchModuleScope(): ScopeWatch {
   let needsRequest: string | undefined;
   let watching = true;
   const note = (what: string): void => {
-    if (watching) needsRequest ??= what;
+    if (!watching || needsRequest) return;
+    needsRequest = what;
+    // At once, since what comes next may end the engine or wait for ever.
+    print({ needsRequest });
   };
 
   function watch(owner: object, name: string, what: string, counts = (_args: unknown[]): boolean => true): void {
@@ -43,10 +49,9 @@ export function watchModuleScope(): ScopeWatch {
     for (const restore of restorers) restore();
     const error = failure && describeError(failure.error);
     if (error && REFUSED_EARLY.test(String(failure.error))) needsRequest ??= "an API that needs a request";
-    print(REPORT_PREFIX + JSON.stringify({ needsRequest, error } satisfies ScopeReport));
+    print({ needsRequest, error });
   }
 
-  const print = console.log.bind(console);
   return {
     note,
     evaluate(load) {
