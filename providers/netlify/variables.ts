@@ -1,5 +1,5 @@
 import { WaybillError } from "../../src/errors.ts";
-import { type Json, TMPDIR_PLACEHOLDER } from "../../src/plan/plan.ts";
+import { TMPDIR_PLACEHOLDER } from "../../src/plan/plan.ts";
 import { SETTINGS_PREFIX, type Settings } from "./runtime/settings.ts";
 
 export const LONGEST_VALUE = 5_000;
@@ -11,7 +11,7 @@ export interface Configuration {
   token: string;
   env: Record<string, string>;
   secrets: Record<string, string>;
-  bindings: Record<string, { descriptor: Record<string, Json>; secrets: Record<string, string> }>;
+  bindings: Record<string, { descriptor: Record<string, unknown>; secrets: Record<string, string> }>;
 }
 
 export interface Variable {
