@@ -47,6 +47,7 @@ async function open(context: StageContext): Promise<Stage> {
         // As on the platform, this path never reaches a Worker. Here it holds miniflare's controls.
         if (request.url?.startsWith("/cdn-cgi/")) return void response.writeHead(404).end();
         const headers = request.rawHeaders.filter((_, index, all) => !/^mf-/i.test(all[index - (index % 2)] ?? ""));
+        if (hosts.includes(request.headers.host ?? "")) headers.push("x-forwarded-proto", "https");
         forward(request, response, origin, [...headers, WORKER_HEADER, name]);
       }));
     entrances.set(name, entrance);

@@ -15,7 +15,16 @@ export interface S3Endpoint {
 
 const AUTHORIZATION =
   /^AWS4-HMAC-SHA256 Credential=(\w+)\/\d+\/([\w-]+)\/s3\/aws4_request, ?SignedHeaders=([\w;-]+), ?Signature=(\w+)$/;
-const NOT_FORWARDED = ["authorization", "connection", "content-length", "host", "transfer-encoding", "x-amz-date"];
+/** `fetch` writes these itself, or they belong to the first signature. */
+const NOT_FORWARDED = [
+  "accept-encoding",
+  "authorization",
+  "connection",
+  "content-length",
+  "host",
+  "transfer-encoding",
+  "x-amz-date",
+];
 
 function refusal(status: number, code: string, message: string): Response {
   const body = `<?xml version="1.0" encoding="UTF-8"?><Error><Code>${code}</Code><Message>${message}</Message></Error>`;

@@ -15,13 +15,12 @@ export function worker(app: App): Worker {
   function invoke(ctx: ExecutionContext): Invocation {
     const invocation: Invocation = { ctx, waitUntil: (work) => ctx.waitUntil(work) };
     if (!started) {
-      // All requests share one start. It must outlive a visitor who leaves, or the others would wait for ever. And
-      // workerd cancels a request that has nothing of its own to wait for, as hung.
-      const timer = setInterval(() => {}, 1000);
+      // All requests share one start. It must outlive a visitor who leaves, or the others would wait for ever.
       const starting = app.start(invocation).then(() => {
         started = true;
       });
-      ctx.waitUntil(Promise.allSettled([starting]).then(() => clearInterval(timer)));
+      // The app reports a failure.
+      ctx.waitUntil(starting.catch(() => {}));
     }
     return invocation;
   }

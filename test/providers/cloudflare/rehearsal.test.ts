@@ -113,8 +113,8 @@ describe("a Worker", () => {
 
   test("answers on its domain, and not on workers.dev", async () => {
     const { scriptName } = inputsOf(stage.graph, TYPES.script);
-    expect(await (await stage.network.fetch("https://probe.example.com/url")).json()).toMatch(
-      /\/\/probe.example.com\/url$/,
+    expect(await (await stage.network.fetch("https://probe.example.com/url")).json()).toBe(
+      "https://probe.example.com/url",
     );
     expect((await stage.network.fetch(`https://${scriptName}.rehearsal.workers.dev/url`)).status).toBe(404);
   });
