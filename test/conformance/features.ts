@@ -1,8 +1,8 @@
 import { assets, headers } from "./cases/assets.ts";
 import { kv, memory, redis } from "./cases/caches.ts";
 import { cron, handlers, scope, waitUntil } from "./cases/handlers.ts";
-import { httpCache } from "./cases/http-cache.ts";
 import { calls, faults, http, streaming } from "./cases/http.ts";
+import { httpCache } from "./cases/http-cache.ts";
 import { router } from "./cases/router.ts";
 import { bundle, settings } from "./cases/settings.ts";
 import { access, directories, postgres, sqlite } from "./cases/stores.ts";

@@ -23,6 +23,12 @@ export const http: Feature = {
         same(await bytesOf(response), everyByte, `Bytes changed under ${type}.`);
       }
     },
+    // Some platforms change a request of a textual type before any code sees it. That is no excuse for these.
+    async "binary requests, and responses of any type"({ call }) {
+      const headers = { "content-type": "application/octet-stream" };
+      same(await bytesOf(await call("/echo", { method: "POST", body: everyByte, headers })), everyByte);
+      same(await bytesOf(await call("/bytes")), everyByte);
+    },
     async "raw URL"({ call }) {
       same(seenBy(await call(`/echo${RAW_TARGET}`)).url.replace(/^https?:\/\/[^/]+/, ""), `/echo${RAW_TARGET}`);
     },

@@ -1,6 +1,6 @@
 import { echo, gzipped } from "./exchanges.js";
 import { mark, marks } from "./marks.js";
-import { sleep } from "./observe.js";
+import { everyByte, sleep } from "./observe.js";
 import { router } from "./router.js";
 
 const encode = (text) => new TextEncoder().encode(text);
@@ -33,6 +33,7 @@ async function* ticks(count, failure) {
 export const routes = new Map(
   Object.entries({
     echo: ({ request }) => echo(request),
+    bytes: () => new Response(everyByte, { headers: { "content-type": "text/plain" } }),
     gzip: gzipped,
     router: ({ request }) => router.handle(request),
     ruled: () => new Response("ruled", { headers: { "x-rule": "handler" } }),
