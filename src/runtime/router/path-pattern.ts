@@ -1,4 +1,4 @@
-// URLPattern's syntax for paths. Some platforms lack that class, and its polyfill is several times this whole router.
+// URLPattern's syntax for paths. Some platforms lack that class, and its polyfill is larger than this whole router.
 import { BadRequest } from "./http-errors.ts";
 
 const SEGMENT = "[^/]+?";
