@@ -1,17 +1,16 @@
-import {
-  configureSync,
-  defaultTextFormatter,
-  getConsoleSink,
-  getLogger,
-  type Logger,
-  type Sink,
-} from "@logtape/logtape";
+import { configureSync, getConsoleSink, getLogger, getTextFormatter, type Logger, type Sink } from "@logtape/logtape";
 import type { LoggingPlan } from "../plan/plan.ts";
 import { setErrorLog } from "./error-log.ts";
 
 export const loggers = {
   get: (category: string | readonly string[] = []): Logger => getLogger(category),
 };
+
+/** Away from Node and Deno, LogTape shows values as JSON, in which an error is `{}`. */
+function showValue(value: unknown, inspect: (value: unknown) => string): string {
+  const shown = inspect(value);
+  return value instanceof Error && shown.startsWith("{") ? `${value}\n${value.stack ?? ""}`.trimEnd() : shown;
+}
 
 /** Every category starts at `info` on the console, until the manifest says otherwise. */
 export function configureLogging(rules: LoggingPlan["loggers"], sinks: Record<string, Sink>): void {
@@ -31,7 +30,7 @@ export function configureLogging(rules: LoggingPlan["loggers"], sinks: Record<st
 
   configureSync({
     reset: true,
-    sinks: { console: getConsoleSink({ formatter: defaultTextFormatter }), ...sinks },
+    sinks: { console: getConsoleSink({ formatter: getTextFormatter({ value: showValue }) }), ...sinks },
     loggers: all.map(({ category, level }) => ({
       category,
       lowestLevel: level,
