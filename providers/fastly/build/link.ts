@@ -6,6 +6,7 @@ import type { BootOptions } from "../runtime/boot.ts";
 /** What the engine lacks, each with the sign that a bundle may need it. A false alarm costs a few hundred bytes. */
 const MISSING: Record<string, RegExp> = {
   abort: /\bAbort(Controller|Signal)\b|\bsignal\b/,
+  "form-data": /\bformData\b/,
   "response-clone": /\bclone\b/,
   "text-streams": /\bText(En|De)coderStream\b/,
   "url-parse": /\bURL\.(canParse|parse)\b/,

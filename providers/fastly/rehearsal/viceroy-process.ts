@@ -49,9 +49,12 @@ export async function startViceroy({ program, folder, env, log }: ViceroyRun): P
     }
     closed.then(() => reject(new WaybillError(`Viceroy did not start:\n${said.join("\n")}`)), reject);
   });
+  let stopping = false;
+  void closed.then(([code, signal]) => stopping || log(`Viceroy ended with ${signal ?? `code ${code}`}.`));
   return {
     origin: origin as string,
     async stop() {
+      stopping = true;
       child.kill();
       await closed;
     },

@@ -48,6 +48,13 @@ const probes = {
     const reader = halves.pipeThrough(new TextEncoderStream()).pipeThrough(new TextDecoderStream()).getReader();
     return (await reader.read()).value + (await reader.read()).value;
   },
+  async form() {
+    const form = new FormData();
+    form.append("field", "é");
+    form.append("file", new File([Uint8Array.of(0, 13, 255)], "a.bin"));
+    const read = await new Response(form).formData();
+    return [read.get("field"), read.get("file").name, ...new Uint8Array(await read.get("file").arrayBuffer())];
+  },
   urls: () => [
     URL.canParse("no"),
     URL.canParse("/a", "https://a.test"),

@@ -81,6 +81,7 @@ describe.runIf(hasViceroy())("on Viceroy", () => {
       expect.stringMatching(/^TimeoutError/),
       false,
     ]);
+    expect(await seen("form")).toEqual(["é", "a.bin", 0, 13, 255]);
     expect(await seen("streams")).toBe("a😀");
     expect(await seen("urls")).toEqual([false, true, "7"]);
   });
