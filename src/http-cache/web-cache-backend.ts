@@ -2,16 +2,19 @@ import type { Backend, Slot } from "./backend.ts";
 import { concatenate } from "./capture.ts";
 import type { Bytes } from "./entry.ts";
 
-/** A cache in this process may offer this method, which gives a stored body with no promise and no copy. */
-const PEEK = Symbol.for("waybill.peekBody");
+/** A cache in this process may offer this method, for reading a stored body with no promise and no copy. */
+const BODY_READER = Symbol.for("waybill.bodyReader");
+const MOST_READERS = 1000;
 const NEWLINE = 10;
+
+type BodyReader = () => Bytes | undefined;
 
 /** The Service Worker standard's `Cache`: one of Waybill's, or a platform's own. */
 export interface WebCache {
   match(url: string): Promise<Response | undefined>;
   put(url: string, response: Response, options?: { ttl: number }): Promise<void>;
   delete(url: string): Promise<boolean>;
-  [PEEK]?(url: string): Bytes | undefined;
+  [BODY_READER]?(url: string): BodyReader | undefined;
 }
 
 const urlOf = (key: string): string => `https://http-cache.invalid/v1/${encodeURIComponent(key)}`;
@@ -34,6 +37,21 @@ function decode(bytes: Bytes): Slot {
  */
 export function webCacheBackend(open: () => WebCache | Promise<WebCache>): Backend {
   const decoded = new WeakMap<Bytes, Slot>();
+  // Working out where a key is kept costs more than the read, so it is done once for the keys in use.
+  const readers = new Map<string, BodyReader>();
+  let readersFor: unknown;
+
+  function readerOf(key: string): BodyReader | undefined {
+    const cache = open() as WebCache;
+    if (cache !== readersFor || readers.size > MOST_READERS) readers.clear();
+    readersFor = cache;
+    const known = readers.get(key);
+    if (known) return known;
+    const reader = cache[BODY_READER]?.(urlOf(key));
+    if (reader) readers.set(key, reader);
+    return reader;
+  }
+
   return {
     async get(key) {
       const response = await (await open()).match(urlOf(key));
@@ -45,9 +63,9 @@ export function webCacheBackend(open: () => WebCache | Promise<WebCache>): Backe
     },
     delete: async (key) => (await open()).delete(urlOf(key)),
     peek(key) {
-      const bytes = (open() as WebCache)[PEEK]?.(urlOf(key));
-      if (bytes && !decoded.has(bytes)) decoded.set(bytes, decode(bytes));
-      return bytes && decoded.get(bytes);
+      const bytes = readerOf(key)?.();
+      if (!bytes) return undefined;
+      return decoded.get(bytes) ?? decoded.set(bytes, decode(bytes)).get(bytes);
     },
   };
 }

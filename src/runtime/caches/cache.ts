@@ -32,7 +32,7 @@ export class Cache {
     this.#name = name;
     this.#backing = backing;
     // As a computed method name, this would keep the class in a bundle that does not use it.
-    Reflect.set(this, Symbol.for("waybill.peekBody"), this.#peekBody);
+    Reflect.set(this, Symbol.for("waybill.bodyReader"), this.#bodyReader);
   }
 
   async match(request: Key, options?: CacheQueryOptions): Promise<Response | undefined> {
@@ -40,12 +40,16 @@ export class Cache {
     return first && toResponse(first[1]);
   }
 
-  /** For the HTTP cache's hits: the body under a normalised URL, with no promise and no copy, if it is in this process. */
-  #peekBody(url: string): Uint8Array | undefined {
+  /** For the HTTP cache's hits: a way to read the body under a normalised URL with no promise and no copy. */
+  #bodyReader(url: string): (() => Uint8Array | undefined) | undefined {
     const driver = this.#backing.driver();
-    const bytes = driver.inProcess && driver.get(keyOf(driver, [this.#name, ...splitUrl(url)]) as string);
-    const slot = decode(driver, bytes instanceof Uint8Array ? bytes : undefined);
-    return isLive(slot) ? slot.body : undefined;
+    if (!driver.inProcess) return undefined;
+    const key = keyOf(driver, [this.#name, ...splitUrl(url)]) as string;
+    return () => {
+      const bytes = driver.get(key);
+      const slot = decode(driver, bytes instanceof Uint8Array ? bytes : undefined);
+      return isLive(slot) ? slot.body : undefined;
+    };
   }
 
   async matchAll(request?: Key, options?: CacheQueryOptions): Promise<Response[]> {
