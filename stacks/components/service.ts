@@ -44,12 +44,12 @@ function mapValues<From, To>(record: Record<string, From>, map: (value: From, ke
 }
 
 function planStandalone(name: string, args: ServiceArgs): PlannedService {
-  const { target, ephemeral, vendors, uses = {}, calls = {}, env = {}, secrets = [], ...settings } = args;
-  const { stack, paths } = standaloneSetting({ target, ephemeral, vendors });
+  const { uses = {}, calls = {}, env = {}, secrets = [] } = args;
+  const { stack, paths, own } = standaloneSetting(args);
   const used = mapValues(uses, (use) => ("access" in use ? use : { store: use, access: "write" }));
   const secretNames = Array.isArray(secrets) ? secrets : Object.keys(secrets);
   const plain = {
-    ...settings,
+    ...own,
     uses: mapValues(used, ({ access }) => access),
     calls: Object.keys(calls),
     env: mapValues(env, () => ""),

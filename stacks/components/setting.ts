@@ -1,19 +1,18 @@
 import { existsSync } from "node:fs";
 import { getProject, getRootDirectory, getStack, type Input } from "@pulumi/pulumi";
+import { vendors } from "../../providers/index.ts";
 import type { VendorInfra } from "../../providers/infra.ts";
 import { loadVendorModule } from "../../providers/load.ts";
 import type { ProjectPaths } from "../../src/bundle/artifact.ts";
 import { withAccountSettings } from "../../src/engine/accounts.ts";
 import type { StackPlan, Target, VendorName, VendorSettings } from "../../src/plan/plan.ts";
 
-/** What a manifest says once per stack, for a component that is used without one. */
-export interface StackArgs {
+/** What a manifest says once per stack, with its vendors' blocks, for a component that is used without one. */
+export interface StackArgs extends VendorSettings {
   /** Default: `node`. For a store it decides the default `provider`. */
   target?: Target;
   /** Stores are not protected, and are deleted with the stack. */
   ephemeral?: boolean;
-  /** Settings by vendor, such as `{ cloudflare: { accountId } }`. */
-  vendors?: VendorSettings;
 }
 
 /** The stack and folders that a component is declared in. */
@@ -27,11 +26,22 @@ export function projectRoot(): string {
   return existsSync(getRootDirectory()) ? getRootDirectory() : (process.env.WAYBILL_ROOT ?? process.cwd());
 }
 
-export function standaloneSetting({ target = "node", ephemeral = false, vendors = {} }: StackArgs): Setting {
+/** Tells the stack's arguments from the component's own. */
+export function standaloneSetting(args: StackArgs): Setting & { own: Record<string, unknown> } {
+  const { target = "node", ephemeral = false, ...rest } = args;
+  const isVendor = ([key]: [string, unknown]): boolean => vendors.some(({ name }) => name === key);
+  const given = Object.entries(rest).filter(([, value]) => value !== undefined);
   const root = projectRoot();
   return {
-    stack: { project: getProject(), stack: getStack(), target, ephemeral, vendors },
+    stack: {
+      project: getProject(),
+      stack: getStack(),
+      target,
+      ephemeral,
+      vendors: Object.fromEntries(given.filter(isVendor)),
+    },
     paths: { root, appDir: root },
+    own: Object.fromEntries(given.filter((entry) => !isVendor(entry))),
   };
 }
 

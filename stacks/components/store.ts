@@ -25,17 +25,13 @@ const NOTHING_TO_PROVISION: Provisioned = {
 };
 
 function planStandalone(kind: StoreKind, name: string, args: Location & StackArgs): PlannedStore {
-  const { target, ephemeral, vendors, ...settings } = args;
-  const setting = standaloneSetting({ target, ephemeral, vendors });
+  const { stack, paths, own } = standaloneSetting(args);
   const location = {
     existing: plannable(args.existing, "pending"),
     url: plannable(args.url, kind === "cache" ? "redis://pending" : "postgres://pending"),
     region: typeof args.region === "string" ? args.region : undefined,
   };
-  return {
-    ...setting,
-    store: planStore(kind, name, { ...settings, ...location }, setting.stack, setting.paths.appDir),
-  };
+  return { stack, paths, store: planStore(kind, name, { ...own, ...location }, stack, paths.appDir) };
 }
 
 export abstract class Store extends ComponentResource {

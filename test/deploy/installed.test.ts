@@ -6,6 +6,7 @@ import { packageRoot } from "../../src/package-files.ts";
 import { commitAll } from "../support/git.ts";
 import { needs } from "../support/needs.ts";
 import { get, notesFiles, put } from "../support/notes-app.ts";
+import { packedTarball } from "../support/packed.ts";
 import { Project, start, succeeds } from "../support/project.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
 
@@ -34,11 +35,7 @@ beforeAll(async () => {
 });
 
 const sources = {
-  "npm pack": async () => {
-    const folder = scratch();
-    const { stdout } = await run(packageRoot, "npm", "pack", "--silent", "--pack-destination", folder);
-    return join(folder, stdout.trim().split("\n").at(-1) as string);
-  },
+  "npm pack": packedTarball,
   "a git URL": async () => `git+${pathToFileURL(repository)}`,
 };
 

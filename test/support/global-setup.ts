@@ -1,4 +1,7 @@
 import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 
 export default async function setup() {
   if (Number.parseInt(process.versions.node, 10) < 24) {
@@ -8,4 +11,7 @@ export default async function setup() {
   const { ensureEngine } = await import("../../src/engine/install/ensure-engine.ts");
   process.env.TEST_ENGINE = await ensureEngine(console.error);
   process.env.PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION = "true";
+  const folder = mkdtempSync(join(tmpdir(), "waybill-run-"));
+  process.env.TEST_RUN_FOLDER = folder;
+  return () => rmSync(folder, { recursive: true, force: true });
 }
