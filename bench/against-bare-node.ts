@@ -1,4 +1,4 @@
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -23,6 +23,13 @@ const [rounds = 9, seconds = 2] = process.argv.slice(2).map(Number);
 const closing = process.argv[4] === "close";
 const children: ChildProcess[] = [];
 
+const canPin = spawnSync("taskset", ["-c", "1", "true"]).status === 0;
+
+/** A core each for the server and for wrk. Left to the scheduler, a request's cost doubles from round to round. */
+function onCore(core: number, program: string, args: string[]): [string, string[]] {
+  return canPin ? ["taskset", ["-c", String(core), program, ...args]] : [program, args];
+}
+
 async function build(root: string, { handler, settings }: Contest): Promise<string> {
   writeFileSync(join(root, "app.js"), handler);
   const stack: StackPlan = { project: "hello", stack: "local", target: "node", ephemeral: false, vendors: {} };
@@ -33,7 +40,7 @@ async function build(root: string, { handler, settings }: Contest): Promise<stri
 }
 
 async function serve(...args: string[]): Promise<string> {
-  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] });
+  const child = spawn(...onCore(0, process.execPath, args), { stdio: ["ignore", "pipe", "inherit"] });
   children.push(child);
   for await (const line of createInterface({ input: child.stdout })) {
     const url = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
