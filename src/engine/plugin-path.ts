@@ -15,3 +15,16 @@ function programFolder(root: string): string {
 export function pathForPlugin({ root, pluginDir }: ProjectPaths, path: string): string {
   return relative(realpathSync(pluginDir ?? programFolder(root)), join(realpathSync(root), path));
 }
+
+/**
+ * The same for an asset or archive, which the engine reads too. It takes `..` from the folder's name as written, and a
+ * plugin from where the folder really is. Where a link makes those differ, as under pnpm, only an absolute path suits
+ * both. That shows as no change, since archives are compared by their hashes.
+ */
+export function pathForArchive(paths: ProjectPaths, path: string): string {
+  const file = join(realpathSync(paths.root), path);
+  const fromFolder = pathForPlugin(paths, path);
+  return resolve(paths.pluginDir ?? programFolder(paths.root), fromFolder) === resolve(paths.root, path)
+    ? fromFolder
+    : file;
+}

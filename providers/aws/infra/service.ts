@@ -1,5 +1,5 @@
 import { asset, interpolate, output } from "@pulumi/pulumi";
-import { pathForPlugin } from "../../../src/engine/plugin-path.ts";
+import { pathForArchive } from "../../../src/engine/plugin-path.ts";
 import type { ProvisionedService, ServiceRequest } from "../../infra.ts";
 import { FUNCTION, LOG_RETENTION_DAYS } from "../limits.ts";
 import { ARCHIVE, HANDLER } from "../target.ts";
@@ -47,8 +47,7 @@ export function lambdaService(request: ServiceRequest): ProvisionedService {
       role: roleArn,
       architectures: ["arm64"],
       handler: HANDLER,
-      // The engine hashes an archive from the program's folder, which is also where it starts plugins.
-      code: artifact.directory.apply((folder) => new asset.FileArchive(pathForPlugin(paths, `${folder}/${ARCHIVE}`))),
+      code: artifact.directory.apply((folder) => new asset.FileArchive(pathForArchive(paths, `${folder}/${ARCHIVE}`))),
       sourceCodeHash: artifact.apply(({ files }) => Buffer.from(files[0]?.sha256 ?? "", "hex").toString("base64")),
       environment: { variables: variablesOf(request, secrets) },
       loggingConfig: { logFormat: "Text", logGroup: logGroup.name },
