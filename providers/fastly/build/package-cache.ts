@@ -9,7 +9,7 @@ export interface CompiledPackage {
 }
 
 const WARNINGS_FILE = "warnings.json";
-/** About 4 MB each, and `dev` makes one for every edit. */
+/** About 5 MB each, and `dev` makes one for every edit. */
 const KEPT_PACKAGES = 40;
 
 async function dropLeastUsed(cache: string): Promise<void> {
