@@ -21,6 +21,8 @@ export interface StageContext {
  * the platform. Its methods are called again for each change, while requests are held back.
  */
 export interface Stage {
+  /** Its old services finish their work beside the new ones, so no request need wait for a change. */
+  changesOverLive?: boolean;
   /** Serves the vendor's stores on the network and runs their migrations. Called for every vendor first. */
   applyStores?(graph: Graph): Promise<void>;
   /** Runs the Graph's services in the place of those before, and serves their public hosts on the network. */

@@ -3,7 +3,7 @@ import { replaceUrlPasswords } from "../../src/manifest/url-passwords.ts";
 import { compiledModule } from "../../src/package-files.ts";
 import type { ServicePlan, StorePlan } from "../../src/plan/plan.ts";
 import { findBackend } from "../lookup.ts";
-import { DATA_FOLDER } from "./infra/data/data-path.ts";
+import { defaultDataPath } from "./infra/data/data-path.ts";
 import {
   bindingVariable,
   DESCRIPTION_FILE,
@@ -55,7 +55,7 @@ const isReachedByUrl = (store: StorePlan): boolean => findBackend(store)?.takes.
 function locationOf(store: StorePlan, stack: string): ServiceDescription["stores"][string] {
   if (!isReachedByUrl(store)) {
     // Where a deploy keeps it, so that a build which is started in the project finds the same data.
-    const deployed = `${DATA_FOLDER}/${stack}/${store.physicalName}${store.kind === "directory" ? "" : ".sqlite"}`;
+    const deployed = defaultDataPath(stack, store);
     return { path: settingOf(store.expressions.path, store.path ?? store.existing) ?? deployed };
   }
   const variable = bindingVariable(store.key, "URL");

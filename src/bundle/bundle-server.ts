@@ -2,13 +2,12 @@ import { join } from "node:path";
 import type { Metafile, Plugin } from "esbuild";
 import type { BuildProfile } from "../../providers/vendor.ts";
 import type { ServicePlan } from "../plan/plan.ts";
+import type { BuildRequest } from "./artifact.ts";
 import { type ArtifactFile, generatedFile } from "./artifact-file.ts";
-import { buildError, compile, explainMissing } from "./compile.ts";
-import { type EntryFacts, entryModules } from "./entry-modules.ts";
+import { buildError, compile, explainMissing, type RunEsbuild } from "./compile.ts";
 import { GENERATED_PREFIX } from "./module-writer.ts";
 import { relativePath } from "./paths.ts";
 import { matchesAny, platformProvides } from "./platform-modules.ts";
-import { generatedModules } from "./plugins.ts";
 import { serverOptions } from "./server-options.ts";
 import { withStableNames, withStableSources } from "./stable-paths.ts";
 
@@ -43,25 +42,29 @@ function unpublishedStyles({ inputs }: Metafile): string[] {
 
 /** The bundle and the files beside it. `folder` is where the artifact will be. */
 export async function bundleServer(
-  facts: EntryFacts,
+  request: BuildRequest,
+  profile: BuildProfile,
   folder: string,
   plugins: Plugin[],
+  run?: RunEsbuild,
 ): Promise<{ files: ArtifactFile[]; warnings: string[] }> {
-  const { request } = facts;
   const { service, paths } = request;
-  const profile = facts.profile.build;
   const outfile = join(folder, profile.main);
   const onNode = profile.platform === "node";
-  const { outputFiles, metafile, warnings } = await compile(service, {
-    ...serverOptions(request, profile, [generatedModules(entryModules(facts), paths.appDir), ...plugins]),
-    entryPoints: [`${GENERATED_PREFIX}main`],
-    outfile,
-    minify: service.build.minify,
-    sourcemap: service.build.sourcemap,
-    legalComments: "inline",
-    banner: onNode ? { js: COMMONJS_BANNER } : {},
-    define: { ...(onNode && { __filename: "__waybillFile", __dirname: "__waybillFolder" }), ...service.build.define },
-  });
+  const { outputFiles, metafile, warnings } = await compile(
+    service,
+    {
+      ...serverOptions(request, profile, plugins),
+      entryPoints: [`${GENERATED_PREFIX}main`],
+      outfile,
+      minify: service.build.minify,
+      sourcemap: service.build.sourcemap,
+      legalComments: "inline",
+      banner: onNode ? { js: COMMONJS_BANNER } : {},
+      define: { ...(onNode && { __filename: "__waybillFile", __dirname: "__waybillFolder" }), ...service.build.define },
+    },
+    run,
+  );
   checkImports(service, profile, metafile);
 
   const files = outputFiles.map((output) => {

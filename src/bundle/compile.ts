@@ -1,8 +1,11 @@
 import { isBuiltin } from "node:module";
 import {
+  type BuildContext,
   type BuildFailure,
   type BuildOptions,
+  type BuildResult,
   build,
+  context,
   type Message,
   type Metafile,
   type OutputFile,
@@ -16,6 +19,25 @@ export interface Compiled {
   outputFiles: OutputFile[];
   metafile: Metafile;
   warnings: string[];
+}
+
+type Settings = BuildOptions & { write: false; metafile: true };
+
+export type RunEsbuild = (settings: Settings) => Promise<BuildResult<Settings>>;
+
+/** Parses only the files that have changed since its last run. It keeps the first run's settings until it is reset. */
+export function incrementalEsbuild(): { run: RunEsbuild; reset(): void } {
+  let kept: Promise<BuildContext<Settings>> | undefined;
+  return {
+    async run(settings) {
+      kept ??= context(settings);
+      return (await kept).rebuild();
+    },
+    reset() {
+      kept?.then((old) => old.dispose()).catch(() => {});
+      kept = undefined;
+    },
+  };
 }
 
 function isBuildFailure(error: unknown): error is BuildFailure {
@@ -57,10 +79,10 @@ async function graphWithout(missing: string[], options: BuildOptions): Promise<M
 }
 
 /** Runs esbuild in memory, and turns its errors into one WaybillError. */
-export async function compile(service: ServicePlan, options: BuildOptions): Promise<Compiled> {
+export async function compile(service: ServicePlan, options: BuildOptions, run: RunEsbuild = build): Promise<Compiled> {
   const settings = { ...options, bundle: true, write: false, metafile: true, logLevel: "silent" } as const;
   try {
-    const { outputFiles, metafile, warnings } = await build(settings);
+    const { outputFiles, metafile, warnings } = await run(settings);
     return { outputFiles, metafile, warnings: warnings.map(formatMessage) };
   } catch (error) {
     if (!isBuildFailure(error)) throw error;

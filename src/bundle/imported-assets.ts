@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { basename, extname, join } from "node:path";
+import { basename, extname, join, resolve } from "node:path";
 import type { Loader, OnLoadResult, Plugin } from "esbuild";
 import { isWaybillError, WaybillError } from "../errors.ts";
 import type { BuildRequest } from "./artifact.ts";
@@ -18,8 +18,15 @@ function segmentsOf(assetBase: string): string[] {
   throw new WaybillError(`assetBase must be a plain path such as "/assets", not "${assetBase}".`);
 }
 
+export interface ImportedAssets {
+  plugin: Plugin;
+  files: Map<string, ArtifactFile>;
+  /** Makes the next build read everything anew. */
+  forget(): void;
+}
+
 /** Turns an import `with { assetBase }` into a content-hashed URL, and collects the files behind those URLs. */
-export function importedAssets({ paths, service }: BuildRequest): { plugin: Plugin; files: Map<string, ArtifactFile> } {
+export function importedAssets({ paths, service }: BuildRequest, onRead?: (file: string) => void): ImportedAssets {
   const files = new Map<string, ArtifactFile>();
   const loaded = new Map<string, Promise<OnLoadResult>>();
 
@@ -35,7 +42,7 @@ export function importedAssets({ paths, service }: BuildRequest): { plugin: Plug
   }
 
   async function publishClientCode(file: string, base: string[], wantsCss: boolean): Promise<string> {
-    const { outputFiles } = await compile(service, {
+    const { outputFiles, metafile } = await compile(service, {
       absWorkingDir: paths.appDir,
       entryPoints: [file],
       outdir: join(paths.appDir, "client"),
@@ -49,6 +56,7 @@ export function importedAssets({ paths, service }: BuildRequest): { plugin: Plug
       publicPath: `/${base.join("/")}`,
       plugins: [siteUrls],
     });
+    for (const input of Object.keys(metafile.inputs)) onRead?.(resolve(paths.appDir, input));
     const wanted = wantsCss || file.endsWith(".css") ? ".css" : ".js";
     let url: string | undefined;
     for (const { path, contents } of outputFiles) {
@@ -81,6 +89,7 @@ export function importedAssets({ paths, service }: BuildRequest): { plugin: Plug
     name: "assets",
     setup(build) {
       build.onLoad({ filter: /.*/, namespace: "file" }, ({ path, with: attributes }) => {
+        onRead?.(path);
         if (attributes.assetBase === undefined) return undefined;
         const key = JSON.stringify([path, attributes]);
         if (!loaded.has(key)) loaded.set(key, load(path, attributes));
@@ -88,7 +97,14 @@ export function importedAssets({ paths, service }: BuildRequest): { plugin: Plug
       });
     },
   };
-  return { plugin, files };
+  return {
+    plugin,
+    files,
+    forget() {
+      files.clear();
+      loaded.clear();
+    },
+  };
 }
 
 /** In CSS, `url(/logo.png)` names a URL of the site, not a file. */

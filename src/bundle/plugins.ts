@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import type { Plugin } from "esbuild";
+import type { Plugin, ResolveResult } from "esbuild";
 import type { BuildProfile } from "../../providers/vendor.ts";
 import { compiledModule, packageRoot } from "../package-files.ts";
 import { GENERATED_PREFIX, literal, OWN_PREFIX } from "./module-writer.ts";
@@ -23,13 +23,19 @@ export function generatedModules(sources: Record<string, string>, appDir: string
   };
 }
 
+// Each `resolve` lists every folder up to the root again, and Waybill's own files do not move.
+const ownFiles = new Map<string, ResolveResult>();
+
 /** `waybill/*` is always this copy of the package: with a second one, a bundle would hold two sets of stores. */
 export const ownModules: Plugin = {
   name: "waybill",
   setup(build) {
-    build.onResolve({ filter: new RegExp(`^${OWN_PREFIX}`) }, ({ path, kind }) =>
-      build.resolve(compiledModule(path.slice(OWN_PREFIX.length)), { kind, resolveDir: packageRoot }),
-    );
+    build.onResolve({ filter: new RegExp(`^${OWN_PREFIX}`) }, async ({ path, kind }) => {
+      const file = compiledModule(path.slice(OWN_PREFIX.length));
+      const result = ownFiles.get(file) ?? (await build.resolve(file, { kind, resolveDir: packageRoot }));
+      if (result.errors.length === 0 && !result.external) ownFiles.set(file, result);
+      return result;
+    });
     build.onResolve({ filter: /^waybill(\/|$)/ }, ({ path, kind, pluginData }) => {
       if (pluginData === ownModules) return undefined;
       // Within a package, its own name resolves through its exports.

@@ -2,7 +2,7 @@ import type { Plugin } from "esbuild";
 import type { BuildProfile } from "../../providers/vendor.ts";
 import { WaybillError } from "../errors.ts";
 import type { BuildRequest } from "./artifact.ts";
-import { compile } from "./compile.ts";
+import { compile, type RunEsbuild } from "./compile.ts";
 import { configModule } from "./config-module.ts";
 import { partsUsed } from "./global-parts.ts";
 import { GLOBAL_NAMES } from "./globals.ts";
@@ -54,18 +54,23 @@ export async function surveyGlobals(
   request: BuildRequest,
   profile: BuildProfile,
   plugins: Plugin[],
+  run?: RunEsbuild,
 ): Promise<Set<string>> {
   const { paths, service } = request;
   const entries = service.entry.map((entry) => fileSpecifier(paths.appDir, entry));
   const generated = generatedModules({ side: sideModules(request), config: configModule(request) }, paths.appDir);
-  const { outputFiles, metafile } = await compile(service, {
-    ...serverOptions(request, profile, [generated, ...plugins]),
-    entryPoints: [...entries, `${GENERATED_PREFIX}side`].map((entry, index) => ({ in: entry, out: String(index) })),
-    outdir: "survey",
-    define: { ...MARKERS, ...service.build.define },
-    minifyWhitespace: true,
-    legalComments: "none",
-  });
+  const { outputFiles, metafile } = await compile(
+    service,
+    {
+      ...serverOptions(request, profile, [generated, ...plugins]),
+      entryPoints: [...entries, `${GENERATED_PREFIX}side`].map((entry, index) => ({ in: entry, out: String(index) })),
+      outdir: "survey",
+      define: { ...MARKERS, ...service.build.define },
+      minifyWhitespace: true,
+      legalComments: "none",
+    },
+    run,
+  );
   const code = outputFiles.map(({ text }) => text).join("\n");
   const globals = new Set([...GLOBAL_NAMES.filter((name) => mentions(code, name)), ...service.build.globals]);
   if (/\.native\b|\["native"\]|[{,]native[,:}]/.test(code)) globals.add(READS_NATIVE);

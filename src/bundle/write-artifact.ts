@@ -3,6 +3,7 @@ import {
   constants,
   copyFileSync,
   existsSync,
+  linkSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -38,9 +39,20 @@ function makeFolder(folder: string): void {
   chmodSync(folder, 0o755);
 }
 
-function writeFile(folder: string, { path, source, sha256 }: ArtifactFile): void {
+/** False where the file is gone, or the file system has no links. */
+function linked(existing: string, file: string): boolean {
+  try {
+    linkSync(existing, file);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function writeFile(folder: string, { path, source, sha256 }: ArtifactFile, twin?: string): void {
   const file = join(folder, path);
   makeFolder(dirname(file));
+  if (twin && linked(twin, file)) return;
   if ("bytes" in source) writeFileSync(file, source.bytes);
   else {
     copyFileSync(source.copyOf, file, constants.COPYFILE_FICLONE);
@@ -51,14 +63,22 @@ function writeFile(folder: string, { path, source, sha256 }: ArtifactFile): void
   chmodSync(file, 0o644);
 }
 
-/** Makes `folder` hold exactly `files`. It never holds a part of one build, or parts of two. */
-export async function writeArtifact(folder: string, files: ArtifactFile[]): Promise<void> {
+/**
+ * Makes `folder` hold exactly `files`. It never holds a part of one build, or parts of two.
+ *
+ * @param written Files of an earlier build by their hash, to link to rather than copy.
+ */
+export async function writeArtifact(
+  folder: string,
+  files: ArtifactFile[],
+  written?: Map<string, string>,
+): Promise<void> {
   if (holdsExactly(folder, files)) return;
   mkdirSync(dirname(folder), { recursive: true });
   const staging = mkdtempSync(join(dirname(folder), `.${basename(folder)}-`));
   try {
     const next = join(staging, "next");
-    for (const file of files) writeFile(next, file);
+    for (const file of files) writeFile(next, file, written?.get(file.sha256));
     const retries = { retries: 300, minTimeout: 10, maxTimeout: 200 };
     const release = await lock(folder, { realpath: false, retries });
     try {

@@ -24,6 +24,11 @@ function count(text: string): number {
   return Number(text);
 }
 
+function port(text: string): number {
+  if (count(text) > 65_535) throw new InvalidArgumentError("Give a port from 0 to 65535.");
+  return Number(text);
+}
+
 function command(parent: Command, usage: string, summary: string, details = ""): Command {
   return parent
     .command(usage)
@@ -54,6 +59,12 @@ export function createProgram(): Command {
   command(program, "build", "bundle each service", "Writes .waybill/build/<stack>/<service>/ and deploys nothing.")
     .addOption(json("the artifacts"))
     .action(async (options) => (await import("./build.ts")).build(options));
+
+  command(program, "dev", "serve on this machine, and reload on each edit", "Needs no engine or credentials.")
+    .option("-p, --port <number>", "the port of the first public service (default: the first free from 7778)", port)
+    .option("--reset", "start with empty stores; only the data of `dev` is deleted")
+    .addHelpText("after", examples("waybill dev", "waybill dev --stack prod --port 3000"))
+    .action(async (options) => (await import("./dev.ts")).dev(options));
 
   command(program, "preview", "show what `up` would change", "Anything that would lose data comes first.")
     .addOption(changeFormat())

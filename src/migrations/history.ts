@@ -18,6 +18,9 @@ export interface MigrationRecord extends MigrationId {
   format: number;
 }
 
+/** The files contradict what the database has run. */
+export class HistoryError extends WaybillError {}
+
 /** In the order of the table's columns. */
 export function recordValues({ name, checksum }: MigrationId): [string, string, string, number] {
   return [name, checksum, new Date().toISOString(), RECORD_FORMAT];
@@ -31,13 +34,13 @@ export function pendingMigrations<File extends MigrationId>(files: File[], recor
       throw new WaybillError(`The migration ${name} was recorded by a newer release of Waybill.`, "Upgrade Waybill.");
     }
     if (!checksums.has(name)) {
-      throw new WaybillError(
+      throw new HistoryError(
         `The migration ${name} has been applied, but its file was removed or renamed.`,
         "Put it back under that name. To undo what it did, add a new migration.",
       );
     }
     if (checksums.get(name) !== checksum) {
-      throw new WaybillError(
+      throw new HistoryError(
         `The migration ${name} was edited after it was applied.`,
         "Restore the file, and make the change in a new migration.",
       );
@@ -47,7 +50,7 @@ export function pendingMigrations<File extends MigrationId>(files: File[], recor
   const pending = files.filter(({ name }) => !applied.has(name));
   const last = [...applied].sort(compareNames).at(-1);
   if (last !== undefined && pending[0] && compareNames(pending[0].name, last) < 0) {
-    throw new WaybillError(
+    throw new HistoryError(
       `The new migration ${pending[0].name} sorts before ${last}, which has been applied.`,
       `Rename it so that it sorts after ${last}.`,
     );

@@ -20,14 +20,18 @@ function matchesPattern(name: string, pattern: string): boolean {
   return at >= 0 && name.slice(at).endsWith(tail);
 }
 
-/** The key under `stacks` that describes `stack`: its name, or else the most specific pattern. */
-export function findStackKey(manifest: Manifest, stack: string): string | undefined {
+export function checkStackName(stack: string): void {
   if (!NAME.test(stack)) {
     throw new WaybillError(
       `${JSON.stringify(stack)} cannot be a stack's name.`,
       'Use up to 100 letters, digits, "-", "_" and ".", with a letter or digit first.',
     );
   }
+}
+
+/** The key under `stacks` that describes `stack`: its name, or else the most specific pattern. */
+export function findStackKey(manifest: Manifest, stack: string): string | undefined {
+  checkStackName(stack);
   const keys = Object.keys(manifest.stacks ?? {});
   if (keys.includes(stack)) return stack;
   // No pattern can send the default stack to a cloud.

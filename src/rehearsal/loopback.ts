@@ -22,7 +22,7 @@ export async function listenOnLoopback(listener: RequestListener, port = 0): Pro
   const server = createServer({ keepAliveTimeout: 60_000, requireHostHeader: false }, listener);
   await once(server.listen(port, "127.0.0.1"), "listening").catch((error: unknown) => {
     throw hasCode(error, "EADDRINUSE")
-      ? new WaybillError(`Port ${port} is in use.`, "Choose another with --port.")
+      ? new WaybillError(`Port ${port} is in use.`, "Choose another with --port.", { cause: error })
       : error;
   });
   const bound = (server.address() as AddressInfo).port;

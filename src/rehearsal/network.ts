@@ -16,6 +16,8 @@ export interface Network {
    */
   serve(host: string, destination: FetchHandler | string): void;
   serves(host: string): boolean;
+  /** Whether it serves no host at all. */
+  isEmpty(): boolean;
   /** Any other host is reached as usual. */
   fetch: typeof fetch;
   /** Variables that give a Node process the same `fetch`, for the hosts that are served by now. */
@@ -51,6 +53,7 @@ export async function openNetwork(): Promise<Network> {
     close,
     serve: (host, destination) => void destinations.set(host, destination),
     serves: (host) => patternOf(host) !== undefined,
+    isEmpty: () => destinations.size === 0,
     fetch: routedFetch(routes, fetch),
     nodeEnv: () => ({
       NODE_OPTIONS: `--import=${pathToFileURL(compiledModule("src/rehearsal/preload"))}`,

@@ -1,36 +1,41 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { vendors } from "../../providers/index.ts";
 import { loadVendorModule } from "../../providers/load.ts";
 import type { RehearsedService, Stage } from "../../providers/rehearsal.ts";
 import type { Graph } from "../engine/graph/graph.ts";
 import { WaybillError } from "../errors.ts";
 import type { VendorName } from "../plan/plan.ts";
-import { type FrontDoor, openFrontDoor } from "./front-door.ts";
+import { type Address, openDoors, type Ports } from "./doors.ts";
 import { type Network, openNetwork } from "./network.ts";
 
-export interface RehearsalOptions {
+export interface RehearsalOptions extends Ports {
   root: string;
   stack: string;
-  /** The port of the first public service. The others take free ones. */
-  port?: number;
   log(line: string): void;
 }
 
 export interface Rehearsal {
   network: Network;
   /** Starts what `graph` declares, or changes over to it with no request dropped. Gives each service's URL. */
-  apply(graph: Graph): Promise<Record<string, { url: string; public: boolean }>>;
+  apply(graph: Graph): Promise<Record<string, Address>>;
+  /** New requests wait until `until` settles. */
+  hold(until: Promise<unknown>): void;
   stop(): Promise<void>;
 }
 
+/** Holds all of a stack's rehearsed data, and nothing else. */
+export function rehearsalFolder(root: string, stack: string): string {
+  return join(root, ".waybill", "rehearsal", stack);
+}
+
 /** Runs Graphs on this machine, each vendor's part on that vendor's own runtime. Data is kept between runs. */
-export async function openRehearsal({ root, stack, port, log }: RehearsalOptions): Promise<Rehearsal> {
-  const network = await openNetwork();
+export async function openRehearsal({ root, stack, log, ...ports }: RehearsalOptions): Promise<Rehearsal> {
   const stages = new Map<VendorName, Stage>();
-  const doors = new Map<string, FrontDoor>();
   let services: Record<string, RehearsedService> = {};
-  let unusedPort = port;
+  const doors = await openDoors(() => services, ports);
+  const network = await openNetwork();
 
   async function openStages({ resources }: Graph): Promise<void> {
     for (const { name, resources: known } of vendors) {
@@ -38,13 +43,13 @@ export async function openRehearsal({ root, stack, port, log }: RehearsalOptions
       const rehearsal = loadVendorModule(name, "rehearsal/index")?.rehearsal;
       if (!rehearsal)
         throw new WaybillError(`The vendor "${name}" has no rehearsal.`, "Deploy the stack with `waybill up`.");
-      const dataDir = join(root, ".waybill", "rehearsal", stack, name);
+      const dataDir = join(rehearsalFolder(root, stack), name);
       mkdirSync(dataDir, { recursive: true });
       stages.set(name, await rehearsal.open({ root, dataDir, network, log }));
     }
   }
 
-  async function changeOver(graph: Graph): Promise<void> {
+  async function changeOver(graph: Graph): Promise<Record<string, Address>> {
     for (const stage of stages.values()) await stage.applyStores?.(graph);
     const next: typeof services = {};
     for (const stage of stages.values()) {
@@ -52,31 +57,25 @@ export async function openRehearsal({ root, stack, port, log }: RehearsalOptions
       services = { ...services, ...next };
     }
     services = next;
-  }
-
-  async function addressOf(key: string, isPublic: boolean): Promise<{ url: string; public: boolean }> {
-    const door = doors.get(key) ?? (await openFrontDoor(() => services[key], isPublic ? unusedPort : undefined));
-    if (isPublic) unusedPort = undefined;
-    doors.set(key, door);
-    return { url: door.origin, public: isPublic };
+    return doors.addresses();
   }
 
   return {
     network,
+    hold: doors.hold,
     async apply(graph) {
       await openStages(graph);
-      // The doors wait for this promise, and it waits for them to drain.
-      const changed: Promise<void> = Promise.resolve()
-        .then(() => Promise.all([...doors.values()].map((door) => door.hold(changed))))
+      if ([...stages.values()].every((stage) => stage.changesOverLive || !stage.applyServices))
+        return changeOver(graph);
+      // A request that was let in just now must be counted before the doors are drained.
+      const changed = setImmediate()
+        .then(doors.drain)
         .then(() => changeOver(graph));
-      await changed;
-      const addresses: Awaited<ReturnType<Rehearsal["apply"]>> = {};
-      for (const key of Object.keys(services).sort())
-        addresses[key] = await addressOf(key, Boolean(services[key]?.origin));
-      return addresses;
+      doors.hold(changed);
+      return changed;
     },
     async stop() {
-      await Promise.all([...doors.values()].map((door) => door.close()));
+      await doors.close();
       await Promise.all([...stages.values()].map((stage) => stage.stop())).finally(network.close);
     },
   };

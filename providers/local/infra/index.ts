@@ -1,5 +1,12 @@
+import { output } from "@pulumi/pulumi";
+import { pluginResource } from "../../../src/engine/plugin/plugin-resource.ts";
 import type { VendorInfra } from "../../infra.ts";
 import { localService } from "./service.ts";
 import { localStore } from "./stores.ts";
 
-export const infra: VendorInfra = { store: localStore, service: localService };
+const sdk = { output, pluginResource };
+
+export const infra: VendorInfra = {
+  store: (request) => localStore(request, sdk),
+  service: (request) => localService(request, sdk),
+};

@@ -1,22 +1,13 @@
 import { relative, sep } from "node:path";
-import { pluginResource } from "../../../src/engine/plugin/plugin-resource.ts";
 import { WaybillError } from "../../../src/errors.ts";
 import type { ProvisionedService, ServiceRequest } from "../../infra.ts";
 import { DEFAULT_HOST } from "../runtime/supervisor/listener.ts";
 import { isLoopback } from "../runtime/supervisor/release-defaults.ts";
 import { hashOfFiles } from "./process/release-folder.ts";
 import type { ProcessInputs, ProcessOutputs } from "./resources/process.ts";
+import type { Sdk } from "./sdk.ts";
 
-const declareProcess = pluginResource<ProcessInputs, ProcessOutputs>("waybill:local:Process", [
-  "url",
-  "boundPort",
-  "pid",
-  "log",
-  "token",
-  "releaseId",
-]);
-
-export function localService(request: ServiceRequest): ProvisionedService {
+export function localService(request: ServiceRequest, { pluginResource }: Sdk): ProvisionedService {
   const { service, artifact, paths } = request;
   const host = service.host ?? DEFAULT_HOST;
   if (!service.public && !isLoopback(host)) {
@@ -26,6 +17,14 @@ export function localService(request: ServiceRequest): ProvisionedService {
     );
   }
 
+  const declareProcess = pluginResource<ProcessInputs, ProcessOutputs>("waybill:local:Process", [
+    "url",
+    "boundPort",
+    "pid",
+    "log",
+    "token",
+    "releaseId",
+  ]);
   const bindings = Object.entries(request.bindings);
   const process = declareProcess(
     request.name,

@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
-import { type Input, type Output, output, type Resource } from "@pulumi/pulumi";
-import { pluginResource } from "../../../src/engine/plugin/plugin-resource.ts";
+import type { Input, Output, Resource } from "@pulumi/pulumi";
 import { WaybillError } from "../../../src/errors.ts";
 import { idsOf, readMigrations } from "../../../src/migrations/files.ts";
 import type { Access, Json, StoreType } from "../../../src/plan/plan.ts";
 import type { Binding, Provisioned, StoreRequest } from "../../infra.ts";
-import { DATA_FOLDER, fromStatePath, toStatePath } from "./data/data-path.ts";
+import { defaultDataPath, fromStatePath, toStatePath } from "./data/data-path.ts";
 import { type PathInputs, type PathKind, type PathOutputs, requireKind } from "./data/path-resource.ts";
 import { LOOPBACK } from "./data/server-process.ts";
 import type { ServerDataOutputs, ServerInputs, ServerOutputs } from "./data/server-resource.ts";
 import type { MigrationsInputs, MigrationsOutputs } from "./resources/migrations.ts";
+import type { Sdk } from "./sdk.ts";
 
 /** A store before its migrations. */
 interface Store {
@@ -20,20 +20,23 @@ interface Store {
   urls?: Record<Access, Input<string>>;
 }
 
-const STORES: Partial<Record<StoreType, (request: StoreRequest) => Store>> = {
-  files: (request) => pathStore(request, "folder"),
-  kv: (request) => pathStore(request, "file"),
-  sqlite: (request) => pathStore(request, "file"),
-  redis: (request) => ({ ...serverStore(request, "Redis"), descriptor: { prefix: request.store.physicalName } }),
-  postgres: (request) => serverStore(request, "Postgres"),
+const STORES: Partial<Record<StoreType, (request: StoreRequest, sdk: Sdk) => Store>> = {
+  files: (request, sdk) => pathStore(request, sdk, "folder"),
+  kv: (request, sdk) => pathStore(request, sdk, "file"),
+  sqlite: (request, sdk) => pathStore(request, sdk, "file"),
+  redis: (request, sdk) => ({
+    ...serverStore(request, sdk, "Redis"),
+    descriptor: { prefix: request.store.physicalName },
+  }),
+  postgres: (request, sdk) => serverStore(request, sdk, "Postgres"),
 };
 
-export function localStore(request: StoreRequest): Provisioned {
+export function localStore(request: StoreRequest, sdk: Sdk): Provisioned {
   const { key, type, migrations } = request.store;
-  const store = STORES[type]?.(request);
+  const store = STORES[type]?.(request, sdk);
   if (!store) throw new WaybillError(`The store "${key}" has the type ${type}, which the local provider lacks.`);
   const resources = { ...store.resources };
-  if (migrations !== undefined) resources.migrations = declareMigrations(request, store, migrations);
+  if (migrations !== undefined) resources.migrations = declareMigrations(request, sdk, store, migrations);
   return {
     resources,
     outputs: store.outputs,
@@ -46,9 +49,8 @@ export function localStore(request: StoreRequest): Provisioned {
   };
 }
 
-function dataPath({ stack, store, paths }: StoreRequest, extension: string): string {
-  if (store.path !== undefined) return toStatePath(store.path, paths);
-  return `${DATA_FOLDER}/${stack.stack}/${store.physicalName}${extension}`;
+function dataPath({ stack, store, paths }: StoreRequest): string {
+  return store.path === undefined ? defaultDataPath(stack.stack, store) : toStatePath(store.path, paths);
 }
 
 function existingPath({ store, paths }: StoreRequest, existing: string, noun: PathKind["noun"]): string {
@@ -64,7 +66,7 @@ function existingPath({ store, paths }: StoreRequest, existing: string, noun: Pa
   return path;
 }
 
-function pathStore(request: StoreRequest, noun: PathKind["noun"]): Store {
+function pathStore(request: StoreRequest, { output, pluginResource }: Sdk, noun: PathKind["noun"]): Store {
   const { existing } = request.inputs;
   if (existing !== undefined) {
     const resolve = (value: string): string => existingPath(request, value, noun);
@@ -72,7 +74,7 @@ function pathStore(request: StoreRequest, noun: PathKind["noun"]): Store {
       typeof existing === "string" ? resolve(existing) : output(existing).apply(resolve);
     return { resources: {}, outputs: { path }, descriptor: { path }, path };
   }
-  const path = dataPath(request, noun === "file" ? ".sqlite" : "");
+  const path = dataPath(request);
   const type = noun === "file" ? "waybill:local:SqliteFile" : "waybill:local:Folder";
   const declare = pluginResource<PathInputs, PathOutputs>(type, ["created", "createdAt", "createdBy"]);
   const data = declare(request.name, { path }, request.dataOptions);
@@ -81,12 +83,12 @@ function pathStore(request: StoreRequest, noun: PathKind["noun"]): Store {
   return { resources: { data }, outputs: { path }, descriptor, path };
 }
 
-function serverStore(request: StoreRequest, kind: "Redis" | "Postgres"): Store {
+function serverStore(request: StoreRequest, { pluginResource }: Sdk, kind: "Redis" | "Postgres"): Store {
   const { name, parent, inputs, dataOptions } = request;
   if (inputs.url !== undefined) {
     return { resources: {}, outputs: {}, descriptor: {}, urls: { read: inputs.url, write: inputs.url } };
   }
-  const path = dataPath(request, `.${kind.toLowerCase()}`);
+  const path = dataPath(request);
   const declareData = pluginResource<ServerInputs, ServerDataOutputs>(`waybill:local:${kind}Data`, ["createdAt"]);
   const declareServer = pluginResource<ServerInputs, ServerOutputs>(`waybill:local:${kind}Server`, [
     "port",
@@ -108,10 +110,10 @@ function serverStore(request: StoreRequest, kind: "Redis" | "Postgres"): Store {
   };
 }
 
-function declareMigrations({ name, parent, paths }: StoreRequest, store: Store, source: string): Resource {
+function declareMigrations({ name, parent, paths }: StoreRequest, sdk: Sdk, store: Store, source: string): Resource {
   const folder = toStatePath(source, paths);
   const files = idsOf(readMigrations(fromStatePath(folder, paths.root)));
   const database = store.urls ? { url: store.urls.write } : { path: store.path };
-  const declare = pluginResource<MigrationsInputs, MigrationsOutputs>("waybill:local:Migrations", []);
+  const declare = sdk.pluginResource<MigrationsInputs, MigrationsOutputs>("waybill:local:Migrations", []);
   return declare(name, { folder, files, ...database }, { parent, dependsOn: Object.values(store.resources) });
 }

@@ -2,9 +2,21 @@ import { statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { ProjectPaths } from "../../../../src/bundle/artifact.ts";
-import { TMPDIR_PLACEHOLDER } from "../../../../src/plan/plan.ts";
+import { type StorePlan, type StoreType, TMPDIR_PLACEHOLDER } from "../../../../src/plan/plan.ts";
 
 export const DATA_FOLDER = ".waybill/data";
+
+const EXTENSIONS: Partial<Record<StoreType, string>> = {
+  kv: ".sqlite",
+  sqlite: ".sqlite",
+  redis: ".redis",
+  postgres: ".postgres",
+};
+
+/** Where a store that names no `path` keeps its data, relative to the root. */
+export function defaultDataPath(stack: string, { physicalName, type }: StorePlan): string {
+  return `${DATA_FOLDER}/${stack}/${physicalName}${EXTENSIONS[type] ?? ""}`;
+}
 
 /** Whether `path` is `folder` or lies under it. Both are absolute. */
 export function contains(folder: string, path: string): boolean {

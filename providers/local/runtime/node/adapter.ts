@@ -32,9 +32,13 @@ export function serve(app: App): void {
       tellSupervisor({ type: "accepted", id: message.id });
       if (socket) server.accept(socket as Socket);
     } else if (message.type === "schedule") {
-      const { cron, scheduledTime } = message;
+      const { cron, scheduledTime, id } = message;
       const run = app.scheduled({ cron, scheduledTime }, invocation);
       waitUntil(run.catch((error) => console.error(`The scheduled run of "${cron}" failed:`, error)));
+      if (id !== undefined) {
+        const report = (failed: boolean) => (): void => tellSupervisor({ type: "ran", id, failed });
+        run.then(report(false), report(true));
+      }
     } else if (message.type === "drain") {
       void drain(message.successor);
       tellSupervisor({ type: "draining" });

@@ -15,6 +15,15 @@ export const WORKER_FILE = "server/worker.mjs";
 /** Set in a worker's environment, to say that its WorkerSettings wait on standard input. */
 export const WORKER_VARIABLE = "WAYBILL_WORKER";
 
+/** How many connections may wait to be accepted. Every process that listens sets it anew. */
+export const BACKLOG = 4096;
+
+/** One process's descriptor for the listening socket. It holds the port, but accepts nothing until a server uses it. */
+export interface PortHandle {
+  fd?: number;
+  close(): void;
+}
+
 export interface Address {
   host: string;
   port: number;
@@ -72,14 +81,22 @@ export interface MemoryAnswer {
 export type ToWorker =
   | { type: "memory"; id: number; answer: MemoryAnswer }
   | { type: "connection"; id: number }
-  | ({ type: "schedule" } & ScheduledEvent)
+  /** Comes with a PortHandle, to accept on until `unlisten` or `drain`. */
+  | { type: "listen" }
+  | { type: "unlisten" }
+  /** With an `id`, the worker reports how the run ended. */
+  | ({ type: "schedule"; id?: number } & ScheduledEvent)
   /** Finish and exit. Further requests on open connections go to `successor`, if there is one. */
   | { type: "drain"; successor?: Address };
 
 export type FromWorker =
-  | { type: "ready" }
+  | { type: "ready"; canListen?: boolean }
+  /** Comes with a copy of the PortHandle. */
+  | { type: "listening" }
+  | { type: "unlistened" }
   | { type: "memory"; id: number; request: MemoryRequest }
   | { type: "accepted"; id: number }
+  | { type: "ran"; id: number; failed: boolean }
   | { type: "draining" }
   /** An exception went uncaught, so the worker can no longer be trusted. */
   | { type: "broken" };

@@ -4,6 +4,7 @@ import type { Output } from "./output.ts";
 import type { Release, ScheduledEvent, Status } from "./protocol.ts";
 import { scheduler } from "./schedules.ts";
 import { WorkerPool } from "./worker-pool.ts";
+import { type SpawnWorker, spawnWorker } from "./worker-process.ts";
 
 /** How long a connection waits while no worker is up, before it is refused. */
 const LONGEST_WAIT_MS = 15_000;
@@ -12,6 +13,7 @@ const UNAVAILABLE = "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nco
 /** Owns a service's port and schedules, and hands both to the workers of its current release. */
 export class Supervisor {
   readonly #output: Output;
+  readonly #spawn: SpawnWorker;
   readonly #pools = new Set<WorkerPool>();
   readonly #waitingSockets = new Map<Socket, NodeJS.Timeout>();
   /** By pattern, so that a long outage is followed by one run of each. */
@@ -21,8 +23,9 @@ export class Supervisor {
   #lastChange: Promise<unknown> = Promise.resolve();
   #stopped = false;
 
-  constructor(output: Output) {
+  constructor(output: Output, spawn: SpawnWorker = spawnWorker) {
     this.#output = output;
+    this.#spawn = spawn;
   }
 
   status(): Status {
@@ -52,6 +55,7 @@ export class Supervisor {
   async #switchTo(release: Release): Promise<void> {
     const previous = this.#current;
     const pool = new WorkerPool(release, {
+      spawn: this.#spawn,
       output: this.#output,
       available: () => this.#dispatchWaiting(),
       returned: this.#dispatch,
@@ -142,6 +146,11 @@ export class Supervisor {
     const worker = this.#current?.pool.next();
     if (worker) worker.send({ type: "schedule", ...event });
     else this.#waitingRuns.set(event.cron, event);
+  }
+
+  /** Unlike `fire`, this waits for the run, and says whether it succeeded. */
+  async run(event: ScheduledEvent): Promise<boolean> {
+    return this.#current?.pool.next()?.run(event) ?? false;
   }
 
   #dispatchWaiting(): void {

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import type { Output } from "./output.ts";
 import type { Address, Release } from "./protocol.ts";
 import { sharedMemory } from "./shared-memory.ts";
-import { WorkerProcess } from "./worker-process.ts";
+import { type SpawnWorker, WorkerProcess } from "./worker-process.ts";
 
 const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 10_000;
@@ -10,6 +10,7 @@ const LONGEST_DELAY_MS = 10_000;
 const CALM_MS = 30_000;
 
 export interface PoolEvents {
+  spawn: SpawnWorker;
   output: Output;
   /** A worker can take work. */
   available(): void;

@@ -1,13 +1,30 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { maskedReader, type Output } from "./output.ts";
-import { type Address, type FromWorker, type Release, type ToWorker, WORKER_VARIABLE } from "./protocol.ts";
+import {
+  type Address,
+  type FromWorker,
+  type Release,
+  type ScheduledEvent,
+  type ToWorker,
+  WORKER_VARIABLE,
+} from "./protocol.ts";
 import type { SharedMemory } from "./shared-memory.ts";
 
 const KEPT_ERROR_TEXT = 4000;
 const LAST_OUTPUT_MS = 500;
 
+export type SpawnWorker = (release: Pick<Release, "command" | "cwd" | "environment">) => ChildProcess;
+
+export const spawnWorker: SpawnWorker = ({ command: [program, ...args], cwd, environment }) =>
+  spawn(program, args, {
+    cwd,
+    env: { ...environment, [WORKER_VARIABLE]: "1" },
+    stdio: ["pipe", "pipe", "pipe", "ipc"],
+  });
+
 export interface WorkerEvents {
+  spawn: SpawnWorker;
   output: Output;
   memory: SharedMemory;
   /** It has exited, or can no longer be trusted. May be called more than once. */
@@ -25,6 +42,7 @@ export class WorkerProcess {
   readonly #release: Release;
   readonly #output: Output;
   readonly #offered = new Map<number, Socket>();
+  readonly #runs = new Map<number, (succeeded: boolean) => void>();
   #nextId = 0;
   #gone = false;
   #errorText = "";
@@ -32,14 +50,9 @@ export class WorkerProcess {
   #drainWaiters: (() => void)[] = [];
 
   constructor(release: Release, events: WorkerEvents) {
-    const [program, ...args] = release.command;
     this.#release = release;
     this.#output = events.output;
-    this.#child = spawn(program, args, {
-      cwd: release.cwd,
-      env: { ...release.environment, [WORKER_VARIABLE]: "1" },
-      stdio: ["pipe", "pipe", "pipe", "ipc"],
-    });
+    this.#child = events.spawn(release);
     this.#connectPipes();
 
     const ending = this.#ending();
@@ -47,12 +60,14 @@ export class WorkerProcess {
       this.#gone = true;
       clearTimeout(this.#drainTimer);
       events.lost(this, reason);
+      for (const end of this.#runs.values()) end(false);
       for (const socket of this.#offered.values()) events.returned(socket);
     });
     this.ready = this.#starting(ending);
     this.#child.on("message", (message: FromWorker | null) => {
       if (message?.type === "broken") events.lost(this, "had an uncaught exception");
       if (message?.type === "draining") this.#drainWaiters.shift()?.();
+      if (message?.type === "ran") this.#runs.get(message.id)?.(!message.failed);
       if (message?.type === "memory") {
         void events.memory(message.request).then((answer) => this.send({ type: "memory", id: message.id, answer }));
       }
@@ -72,6 +87,13 @@ export class WorkerProcess {
     const id = this.#nextId++;
     this.#offered.set(id, socket);
     this.#child.send({ type: "connection", id } satisfies ToWorker, socket, { keepOpen: true }, () => {});
+  }
+
+  /** Runs a schedule, and says whether it succeeded. */
+  run(event: ScheduledEvent): Promise<boolean> {
+    const id = this.#nextId++;
+    this.send({ type: "schedule", id, ...event });
+    return new Promise<boolean>((resolve) => this.#runs.set(id, resolve)).finally(() => this.#runs.delete(id));
   }
 
   send(message: ToWorker): void {

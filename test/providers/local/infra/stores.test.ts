@@ -1,7 +1,7 @@
 import { ComponentResource, output, runtime } from "@pulumi/pulumi";
 import { beforeAll, expect, test } from "vitest";
 import type { Consumer, StoreRequest } from "../../../../providers/infra.ts";
-import { localStore } from "../../../../providers/local/infra/stores.ts";
+import { infra } from "../../../../providers/local/infra/index.ts";
 import type { StorePlan } from "../../../../src/plan/plan.ts";
 import { scratch } from "../../../support/scratch.ts";
 
@@ -16,7 +16,7 @@ beforeAll(() =>
 
 function provision(store: Partial<StorePlan>, inputs: StoreRequest["inputs"] = {}) {
   const parent = new ComponentResource("test:index:Store", "main");
-  return localStore({
+  return infra.store({
     name: "main",
     parent,
     inputs,
