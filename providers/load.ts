@@ -15,8 +15,11 @@ interface VendorModules {
   operations: { operations: VendorOperations };
 }
 
+/** The command line's bundle holds these, and has its own `loadVendorModule` (scripts/bundle-cli.ts). */
+export const VENDOR_MODULES = ["infra/index", "infra/resources/index", "rehearsal/index", "operations"] as const;
+
 /** Synchronous, since Pulumi components are declared in constructors. Undefined if the vendor has no such module. */
-export function loadVendorModule<Name extends keyof VendorModules>(
+export function loadVendorModule<Name extends (typeof VENDOR_MODULES)[number]>(
   vendor: VendorName,
   name: Name,
 ): VendorModules[Name] | undefined {
