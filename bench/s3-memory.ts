@@ -35,7 +35,7 @@ const server = await listenOnLoopback(
   (request, response) => void answerWith((call) => s3.answer(call, iam), endpoint, request, response),
 );
 
-// A process of its own, with the compiled driver alone, so that only the client's memory is counted.
+// Each direction has a process of its own, with the compiled driver alone, so that only the client's memory is counted.
 const client = `
   import { createHash } from "node:crypto";
   import { s3Directory } from ${JSON.stringify(compiledModule("providers/aws/runtime/s3-directory"))};
@@ -46,23 +46,33 @@ const client = `
   setHost({ variables: {}, bindings: { files: ${JSON.stringify(settings)} } });
   const root = directoryStore({ name: "files", access: "write", driver: s3Directory }).value();
   const report = (step) => console.log(step, Math.round(process.resourceUsage().maxRSS * 1024 / 1e6), "MB at the peak");
-  const [sent, received] = [createHash("sha1"), createHash("sha1")];
-  async function* chunks() {
-    for (let index = 0; index < ${mebibytes} * 16; index++) {
-      const chunk = new Uint8Array(65536).fill(index % 251);
-      sent.update(chunk);
-      yield chunk;
-    }
-  }
+  const chunkAt = (index) => new Uint8Array(65536).fill(index % 251);
   const handle = await root.getFileHandle("large", { create: true });
   report("Node ${process.versions.node}, idle:");
+`;
+const upload = `
+  async function* chunks() {
+    for (let index = 0; index < ${mebibytes} * 16; index++) yield chunkAt(index);
+  }
   await ReadableStream.from(chunks()).pipeTo(await handle.createWritable());
   report("${mebibytes} MiB in:");
+`;
+const download = `
+  const [sent, received] = [createHash("sha1"), createHash("sha1")];
   for await (const chunk of new Response(await handle.getFile()).body) received.update(chunk);
-  report("and out again:");
+  report("${mebibytes} MiB out:");
+  for (let index = 0; index < ${mebibytes} * 16; index++) sent.update(chunkAt(index));
   if (sent.digest("hex") !== received.digest("hex")) throw new Error("The file changed.");
 `;
-const child = spawn(process.execPath, ["--input-type=module", "--eval", client], { stdio: "inherit" });
-[process.exitCode] = await once(child, "exit");
+const baseline = `
+  const { native } = s3Directory({ name: "files", access: "read", settings: ${JSON.stringify(settings)} });
+  for await (const _ of (await native.fetch("large")).body);
+  report("${mebibytes} MiB out, by one bare fetch:");
+`;
+for (const step of [upload, download, baseline]) {
+  const child = spawn(process.execPath, ["--input-type=module", "--eval", client + step], { stdio: "inherit" });
+  const [code] = await once(child, "exit");
+  process.exitCode ||= code;
+}
 await server.close();
 rmSync(folder, { recursive: true });

@@ -15,6 +15,9 @@ export interface S3Settings extends Partial<Credentials> {
 /** `expected` lists the failures that are answers. */
 type Send = (key: string, query: string, call?: Call, expected?: number[]) => Promise<Response>;
 
+/** The least that S3 takes, to spare memory. Its 10,000 parts then hold 48 GiB. */
+const PART_BYTES = 5 * 2 ** 20;
+
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 
 function textsOf(xml: string, tag: string, within = ""): string[] {
@@ -113,7 +116,7 @@ export function s3Directory(context: DriverContext<S3Settings>): DirectoryDriver
       const call = { method: "PUT", headers: { "if-none-match": "*" }, body: new Uint8Array() };
       await drained(send(key, "", call, [412]));
     },
-    draft: async (key) => multipartDraft(uploadTo(send, key)),
+    draft: async (key) => multipartDraft(uploadTo(send, key), PART_BYTES),
     delete: async (key) => void (await drained(send(key, "", { method: "DELETE" }))),
     list: (folder, cursor) => list(folder, `&delimiter=%2F${cursor ? `&continuation-token=${encode(cursor)}` : ""}`),
     native: {

@@ -37,6 +37,18 @@ export function credentialsOf({
   throw new Error(`"${name}" is bound without credentials. Deploy the service again.`);
 }
 
+/** Node's `fetch` copies bytes twice, but not a stream. Other platforms would send a stream without its length. */
+function uncopied(body: Call["body"], headers: Headers): RequestInit {
+  const isLarge = body instanceof Uint8Array && body.length > 2 ** 20;
+  if (!isLarge || !globalThis.navigator?.userAgent?.startsWith("Node.js")) return { body };
+  headers.set("content-length", String(body.length));
+  const start = (controller: ReadableStreamDefaultController): void => {
+    controller.enqueue(body);
+    controller.close();
+  };
+  return { body: new ReadableStream({ start }), duplex: "half" } as RequestInit;
+}
+
 export function signedFetch(service: string, region: string, credentials: Credentials): SignedFetch {
   const cache = new Map<string, ArrayBuffer>();
   return async (url, { method = "GET", body, ...call } = {}) => {
@@ -45,7 +57,7 @@ export function signedFetch(service: string, region: string, credentials: Creden
     const own = [...headers].filter(([name]) => name.startsWith("x-amz"));
     const signer = new AwsV4Signer({ ...credentials, service, region, cache, url, method, body, headers: own });
     for (const [name, value] of (await signer.sign()).headers) headers.set(name, value);
-    return fetch(url, { ...call, method, headers, body, redirect: "manual" });
+    return fetch(url, { ...call, method, headers, ...uncopied(body, headers), redirect: "manual" });
   };
 }
 

@@ -4,7 +4,7 @@ import type { Draft } from "./driver.ts";
 export interface Upload {
   /** Stores an object that fits in one part. */
   put(bytes: Uint8Array<ArrayBuffer>): Promise<void>;
-  /** Numbers start at 1 and come out of order. All parts but the last are of one size, as R2 demands. */
+  /** Numbers start at 1 and come out of order. All parts but the last are of one size, as R2 demands. `bytes` is reused afterwards. */
   part(number: number, bytes: Uint8Array<ArrayBuffer>): Promise<void>;
   complete(): Promise<void>;
   /** Called whether or not a part was sent. */
@@ -20,6 +20,8 @@ export function multipartDraft(upload: Upload, partSize = 8_388_608): Draft {
   let size = 0;
   /** The parts from index 1 up to this one have been sent. */
   let unsent = 1;
+  /** The buffer of a part that has been sent. Left to the collector, dozens would pile up. */
+  let spare: Uint8Array<ArrayBuffer> | undefined;
 
   /** The part's buffer, grown by doubling so that a small file takes little memory. */
   function buffer(index: number, length: number): Uint8Array<ArrayBuffer> {
@@ -31,7 +33,8 @@ export function multipartDraft(upload: Upload, partSize = 8_388_608): Draft {
     }
     const old = held.get(index);
     if (old && old.length >= length) return old;
-    const grown = new Uint8Array(index ? partSize : Math.min(partSize, 2 * length));
+    const grown = spare?.fill(0) ?? new Uint8Array(index ? partSize : Math.min(partSize, 2 * length));
+    spare = undefined;
     if (old) grown.set(old);
     held.set(index, grown);
     return grown;
@@ -45,7 +48,11 @@ export function multipartDraft(upload: Upload, partSize = 8_388_608): Draft {
   }
 
   async function sendBefore(index: number): Promise<void> {
-    for (; unsent < index; unsent++) await upload.part(unsent + 1, take(unsent));
+    for (; unsent < index; unsent++) {
+      const bytes = take(unsent);
+      await upload.part(unsent + 1, bytes);
+      spare = new Uint8Array(bytes.buffer);
+    }
   }
 
   return {
