@@ -33,10 +33,10 @@ it("gives the new value whole when the old one is replaced during a read", async
   const driver = connect(fresh());
   await driver.set("a/", large(1));
   const routed = fetch;
-  let replaced: unknown;
+  let replaced = false;
   vi.stubGlobal("fetch", async (url, init) => {
     const readsLastPart = init.body.includes("ConsistentRead") && init.body.includes('/2"');
-    if (readsLastPart) replaced ??= await driver.set("a/", large(2)).then(() => true);
+    if (readsLastPart && !replaced) replaced = await driver.set("a/", large(2)).then(() => true);
     return routed(url, init);
   });
   expect(sameBytes((await driver.get("a/")) as Uint8Array, large(2))).toBe(true);

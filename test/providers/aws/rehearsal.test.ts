@@ -57,7 +57,7 @@ test("an instance that exits gives a 502, and another takes its place", async ()
 });
 
 test("a private function sees a call as it was made, and admits nobody else", async () => {
-  const headers = { authorization: "Bearer mine", "content-type": "text/plain" };
+  const headers = { authorization: "Bearer mine", "content-type": "image/png" };
   expect(await (await call("/billing", { method: "POST", headers, body: Uint8Array.of(255, 0) })).json()).toEqual({
     url: "https://billing/a%20b//c?x=a+b&x=%2B&z",
     headers,
