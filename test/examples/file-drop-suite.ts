@@ -1,4 +1,20 @@
+import { cpSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { packageRoot } from "../../src/package-files.ts";
+import { project } from "../support/project.ts";
+
+export const fileDropSecrets = { SIGNING_KEY: "a key for tests" };
+
+/** A copy of the example, whose manifest has a stack named after each target. */
+export function fileDropProject() {
+  const [app, source] = [project({}), join(packageRoot, "examples/file-drop")];
+  cpSync(source, app.root, {
+    recursive: true,
+    filter: (path) => !/\.waybill|node_modules/.test(path.slice(source.length)),
+  });
+  return app;
+}
 
 /** What the example must do, on any target. */
 export function fileDropSuite(baseUrl: () => string) {

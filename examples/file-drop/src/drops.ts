@@ -61,13 +61,17 @@ export async function openDrop(
   return drop && { name: drop.name, file: await (await uploads.getFileHandle(id)).getFile() };
 }
 
-export async function removeDrop({ listings, uploads, main }: Stores, id: string): Promise<void> {
-  if ((await main.exec`DELETE FROM drops WHERE id = ${id}`) === 0) return;
-  await uploads.removeEntry(id);
-  await listings.delete(LISTING);
+async function erase({ uploads, main }: Omit<Stores, "listings">, id: string): Promise<void> {
+  if ((await main.exec`DELETE FROM drops WHERE id = ${id}`) > 0) await uploads.removeEntry(id);
 }
 
-export async function removeExpiredDrops(stores: Stores): Promise<void> {
+export async function removeDrop(stores: Stores, id: string): Promise<void> {
+  await erase(stores, id);
+  await stores.listings.delete(LISTING);
+}
+
+/** The cached listing is left to its own short lifetime. */
+export async function removeExpiredDrops(stores: Omit<Stores, "listings">): Promise<void> {
   const expired = await stores.main.query<Drop>`SELECT id FROM drops WHERE expires <= ${now()}`;
-  for (const { id } of expired) await removeDrop(stores, id);
+  for (const { id } of expired) await erase(stores, id);
 }

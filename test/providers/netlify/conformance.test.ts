@@ -1,33 +1,30 @@
-import { cpSync } from "node:fs";
-import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { DEPLOY, SITE } from "../../../providers/netlify/resource-facts.ts";
 import { resourcesOfType } from "../../../src/engine/graph/graph.ts";
-import { packageRoot } from "../../../src/package-files.ts";
 import { conformanceProject, conformanceSecrets, conformanceSuite } from "../../conformance/index.ts";
 import functions from "../../conformance/targets/netlify.ts";
 import edge from "../../conformance/targets/netlify-edge.ts";
-import { fileDropSuite } from "../../examples/file-drop-suite.ts";
+import { fileDropProject, fileDropSecrets, fileDropSuite } from "../../examples/file-drop-suite.ts";
 import { rehearse } from "../../support/cloud.ts";
-import { project } from "../../support/project.ts";
 import { withEdgeTools, withFunctionTools } from "./tools.ts";
 
-function example(services: string) {
-  const app = project({});
-  const filter = (path: string) => !/\/(\.waybill|node_modules)$/.test(path);
-  cpSync(join(packageRoot, "examples/file-drop"), app.root, { recursive: true, filter });
-  const manifest = app.read("waybill.yaml").replace(/^stacks:.*/ms, "");
-  app.write({ "waybill.yaml": `${manifest}\nstacks: { trial: { target: netlify, services: ${services} } }\n` });
+function onTheEdge() {
+  const app = fileDropProject();
+  app.edit(
+    "waybill.yaml",
+    /netlify: \{.*/,
+    "netlify: { target: netlify, services: { web: { runtime: edge, cron: null } } }",
+  );
   return app;
 }
 
 describe.each([
-  { runtime: "functions", services: "{}", withTools: withFunctionTools },
-  { runtime: "the edge", services: "{ web: { runtime: edge, cron: null } }", withTools: withEdgeTools },
-])("the example on $runtime", ({ services, withTools }) => {
+  { runtime: "functions", example: fileDropProject, withTools: withFunctionTools },
+  { runtime: "the edge", example: onTheEdge, withTools: withEdgeTools },
+])("the example on $runtime", ({ example, withTools }) => {
   let url: string;
   beforeAll(async () => {
-    const rehearsal = await rehearse(await withTools(example(services)), "trial", { secrets: { SIGNING_KEY: "key" } });
+    const rehearsal = await rehearse(await withTools(example()), "netlify", { secrets: fileDropSecrets });
     url = rehearsal.services.web.url;
     return rehearsal.stop;
   });

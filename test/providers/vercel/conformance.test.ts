@@ -1,7 +1,4 @@
-import { cpSync } from "node:fs";
-import { join } from "node:path";
 import { afterAll, beforeAll, describe } from "vitest";
-import { packageRoot } from "../../../src/package-files.ts";
 import {
   conformanceProject,
   conformanceSecrets,
@@ -11,9 +8,8 @@ import {
 } from "../../conformance/index.ts";
 import onNode from "../../conformance/targets/vercel.ts";
 import onEdge from "../../conformance/targets/vercel-edge.ts";
-import { fileDropSuite } from "../../examples/file-drop-suite.ts";
+import { fileDropProject, fileDropSecrets, fileDropSuite } from "../../examples/file-drop-suite.ts";
 import { rehearse } from "../../support/cloud.ts";
-import { project } from "../../support/project.ts";
 import { withEdgeRuntime } from "./app.ts";
 
 function rehearsed(prepare, stack: string, secrets = {}) {
@@ -26,15 +22,8 @@ function rehearsed(prepare, stack: string, secrets = {}) {
 }
 
 function withStack(app, runtime: string) {
-  const stack = `stacks:\n  trial: { target: vercel, services: { web: { runtime: ${runtime} } } }\n`;
+  const stack = `stacks:\n  vercel: { target: vercel, services: { web: { runtime: ${runtime} } } }\n`;
   app.edit("waybill.yaml", /\nstacks:.*|$/s, `\n${stack}`);
-  return app;
-}
-
-function example() {
-  const app = project({});
-  const filter = (path: string) => !/\/(\.waybill|node_modules)$/.test(path);
-  cpSync(join(packageRoot, "examples/file-drop"), app.root, { recursive: true, filter });
   return app;
 }
 
@@ -46,6 +35,7 @@ describe.each([
     const url = rehearsed(conformanceProject, stack, conformanceSecrets);
     conformanceSuite({ target, url, fire: () => fetch(`${url()}/__waybill/cron`) });
   });
-  describe("the example", () => fileDropSuite(rehearsed(() => withStack(example(), runtime), "trial")));
-  describe("Hono", () => honoSuite(rehearsed(() => withStack(honoProject(), runtime), "trial")));
+  const example = () => (runtime === "edge" ? withStack(fileDropProject(), runtime) : fileDropProject());
+  describe("the example", () => fileDropSuite(rehearsed(example, "vercel", fileDropSecrets)));
+  describe("Hono", () => honoSuite(rehearsed(() => withStack(honoProject(), runtime), "vercel")));
 });
