@@ -4,7 +4,7 @@ import { runtime } from "@pulumi/pulumi";
 import providerProto from "@pulumi/pulumi/proto/provider_pb.js";
 import proto from "@pulumi/pulumi/proto/resource_pb.js";
 import type { Program } from "../inline-program.ts";
-import { fromStruct, toStruct } from "../plugin/properties.ts";
+import { fromStruct, toStruct } from "../plugin/struct.ts";
 import type { Graph, GraphResource } from "./graph.ts";
 import { standInOutputs, standInResult } from "./stand-ins.ts";
 

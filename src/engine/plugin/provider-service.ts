@@ -10,7 +10,8 @@ import { sharedManagedResources } from "../../../providers/shared/infra/resource
 import { WaybillError } from "../../errors.ts";
 import { type GrpcService, unary } from "../grpc-server.ts";
 import type { ManagedResource, PluginContext } from "./managed-resource.ts";
-import { asSecret, fromStruct, holdsSecret, knownValues, type Properties, toStruct } from "./properties.ts";
+import { asSecret, holdsSecret, knownValues, type Properties } from "./properties.ts";
+import { fromStruct, toStruct } from "./struct.ts";
 
 type Resource = ManagedResource<Properties, Properties>;
 
