@@ -1,4 +1,3 @@
-import structProto, { type Struct } from "google-protobuf/google/protobuf/struct_pb.js";
 import type { Json } from "../../plan/plan.ts";
 
 /** A resource's inputs or state as the engine sends them: secrets are wrapped, unknown values are a marker. */
@@ -7,15 +6,6 @@ export type Properties = Record<string, Json>;
 const SIGNATURE_KEY = "4dabf18193072939515e22adb298388d";
 const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";
 export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
-
-export function fromStruct(struct: Struct | undefined): Properties {
-  return (struct?.toJavaScript() ?? {}) as Properties;
-}
-
-export function toStruct(properties: Record<string, unknown>): Struct {
-  // Protobuf cannot hold `undefined`; JSON drops it at every depth.
-  return structProto.Struct.fromJavaScript(JSON.parse(JSON.stringify(properties)));
-}
 
 export function isSecret(value: Json | undefined): value is { value: Json } {
   return (

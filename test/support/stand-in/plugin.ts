@@ -9,7 +9,8 @@ import emptyProto from "google-protobuf/google/protobuf/empty_pb.js";
 import { factsOf } from "../../../dist/providers/lookup.js";
 import { standInOutputs, standInResult } from "../../../dist/src/engine/graph/stand-ins.js";
 import { serveGrpc, unary } from "../../../dist/src/engine/grpc-server.js";
-import { fromStruct, knownValues, toStruct } from "../../../dist/src/engine/plugin/properties.js";
+import { knownValues } from "../../../dist/src/engine/plugin/properties.js";
+import { fromStruct, toStruct } from "../../../dist/src/engine/plugin/struct.js";
 import { changeAccount, readAccount, type StandInRules } from "./account.ts";
 
 const [vendor, file] = [process.argv[2], process.env.STAND_IN_ACCOUNT as string];
