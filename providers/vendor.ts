@@ -1,6 +1,7 @@
 import type { BuildRequest } from "../src/bundle/artifact.ts";
 import type { ArtifactFile } from "../src/bundle/artifact-file.ts";
 import type { Report } from "../src/manifest/problems.ts";
+import type { OptionalPackage } from "../src/optional-package.ts";
 import type {
   Json,
   Plan,
@@ -27,8 +28,16 @@ export interface Vendor {
   /** Stand-in results of the provider functions that its components call, by token. */
   functions?: Record<string, (args: Record<string, Json>) => Record<string, Json>>;
   account?: AccountNeeds;
+  /** What a project installs, for a Plan that uses this vendor. */
+  packages?(plan: Plan): VendorPackages;
   /** Checks the platform's limits, for a Plan that uses this vendor. Paths are the manifest's: `["services", key, "env"]`. */
   check?(plan: Plan, report: Report, warn: (message: string) => void): void;
+}
+
+export interface VendorPackages {
+  deploy: OptionalPackage[];
+  /** What only the rehearsal needs. */
+  rehearsal?: OptionalPackage[];
 }
 
 /** What a real deploy needs. The Graph, and so `diff` and the rehearsal, need none of it. */

@@ -11,6 +11,8 @@ export interface OptionalPackage {
   purpose: string;
   /** The oldest major version of Node that it runs on. */
   node?: number;
+  /** Its versions, where Waybill's package.json does not give them. */
+  range?: string;
 }
 
 /** The package's folder: the project's own copy, or else one beside Waybill. */

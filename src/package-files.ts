@@ -14,6 +14,8 @@ export function compiledModule(name: string): string {
 
 export interface PackageJson {
   version: string;
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
   peerDependencies?: Record<string, string>;
 }
 

@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Vendor } from "../vendor.ts";
 import { checkLimits } from "./check.ts";
+import { packages } from "./packages.ts";
 import { awsFunctions, awsResources } from "./resource-facts.ts";
 import { lambdaTarget, runtime } from "./target.ts";
 
@@ -34,6 +35,7 @@ export const aws: Vendor = {
       driver: () => runtime("dynamodb-cache", "dynamoCache"),
     },
   ],
+  packages,
   resources: awsResources,
   functions: awsFunctions,
   check: checkLimits,

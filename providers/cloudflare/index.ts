@@ -1,5 +1,6 @@
 import type { ModuleRef, StoreBackend, Vendor } from "../vendor.ts";
 import { checkLimits } from "./check.ts";
+import { MINIFLARE, SDK } from "./packages.ts";
 import { cloudflareResources } from "./resource-facts.ts";
 import { runtime, workersTarget } from "./target.ts";
 
@@ -31,6 +32,7 @@ export const cloudflare: Vendor = {
       driver: fromWorkers(runtime("d1-database", "d1Database")),
     },
   ],
+  packages: () => ({ deploy: [SDK], rehearsal: [MINIFLARE] }),
   resources: cloudflareResources,
   account: {
     settings: { accountId: { variables: ["CLOUDFLARE_ACCOUNT_ID"], standIn: "0123456789abcdef0123456789abcdef" } },

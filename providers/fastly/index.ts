@@ -2,6 +2,7 @@ import type { StoreType, VendorName, VendorSettings } from "../../src/plan/plan.
 import type { ModuleRef, TargetProfile, Vendor } from "../vendor.ts";
 import { checkPlan } from "./check.ts";
 import { BUNDLE_FILE } from "./files.ts";
+import { packages } from "./packages.ts";
 import { fastlyResources } from "./resource-facts.ts";
 
 const runtime = (file: string, name: string): ModuleRef => ({
@@ -53,6 +54,7 @@ export const fastly: Vendor = {
       driver: (target) => (target === "fastly" ? runtime("kv-cache", "kvCache") : undefined),
     },
   ],
+  packages,
   resources: fastlyResources,
   account: {
     credentials: [["FASTLY_API_KEY"]],

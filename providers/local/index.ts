@@ -1,5 +1,6 @@
 import type { StoreKind, StoreType } from "../../src/plan/plan.ts";
 import type { ModuleRef, StoreBackend, Vendor } from "../vendor.ts";
+import { packages } from "./packages.ts";
 import { localResources } from "./resource-facts.ts";
 import { bunTarget, nodeTarget } from "./targets.ts";
 
@@ -30,5 +31,6 @@ export const local: Vendor = {
     backend("database", "sqlite", ["path", "existing"], runtime("sqlite-database", "sqliteDatabase")),
     backend("database", "postgres", ["url"], runtime("postgres-database", "postgresDatabase")),
   ],
+  packages,
   resources: localResources,
 };

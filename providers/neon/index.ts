@@ -2,7 +2,7 @@ import type { ResourceFacts, Vendor } from "../vendor.ts";
 import { checkNeon } from "./check.ts";
 import { asRole, directUrl } from "./connection-url.ts";
 import { DATABASE, HOST_SUFFIX, MIGRATIONS, OWNER, PROJECT, READER, SECRET_OUTPUTS } from "./project.ts";
-import { createsProject } from "./sdk.ts";
+import { createsProject, packages } from "./sdk.ts";
 
 const project: ResourceFacts = {
   holdsData: true,
@@ -39,6 +39,7 @@ export const neon: Vendor = {
           : { module: "providers/neon/runtime/neon-database", export: "neonDatabase" },
     },
   ],
+  packages,
   resources: { [PROJECT]: project, [MIGRATIONS]: { replaceOn: [] } },
   account: {
     credentials: [["NEON_API_KEY"]],

@@ -4,6 +4,8 @@ import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { WaybillError } from "../../src/errors.ts";
 import { locateOptionalPackage, type OptionalPackage } from "../../src/optional-package.ts";
+import type { Plan } from "../../src/plan/plan.ts";
+import type { VendorPackages } from "../vendor.ts";
 
 export const ZIP_IT: OptionalPackage = { name: "@netlify/zip-it-and-ship-it", purpose: "Building a Netlify function" };
 export const FUNCTIONS_DEV: OptionalPackage = {
@@ -48,4 +50,10 @@ export function denoCommand(root: string): DenoCommand {
     args: ["run", "--quiet", "--no-prompt", ...offline],
     env: { DENO_NO_UPDATE_CHECK: "1", DENO_DIR: join(root, ".waybill", "cache", "deno"), NO_COLOR: "1" },
   };
+}
+
+export function packages({ services }: Plan): VendorPackages {
+  const runtimes = Object.values(services).flatMap(({ target, runtime }) => (target === "netlify" ? [runtime] : []));
+  const edge = runtimes.includes("edge") ? [EDGE_BUNDLER, DENO] : [];
+  return runtimes.includes(undefined) ? { deploy: [ZIP_IT, ...edge], rehearsal: [FUNCTIONS_DEV] } : { deploy: edge };
 }

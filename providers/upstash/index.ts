@@ -2,7 +2,7 @@ import type { StoreType } from "../../src/plan/plan.ts";
 import type { StoreBackend, Vendor } from "../vendor.ts";
 import { checkUpstash } from "./check.ts";
 import { HOST_SUFFIX, REDIS_DATABASE } from "./database.ts";
-import { createsDatabase } from "./sdk.ts";
+import { createsDatabase, packages } from "./sdk.ts";
 
 const cache = (type: StoreType): StoreBackend => ({
   kind: "cache",
@@ -19,6 +19,7 @@ export const upstash: Vendor = {
   name: "upstash",
   targets: [],
   backends: [cache("kv"), cache("redis")],
+  packages,
   resources: {
     [REDIS_DATABASE]: {
       holdsData: true,

@@ -1,9 +1,17 @@
 import type { OptionalPackage } from "../../src/optional-package.ts";
 import type { Plan } from "../../src/plan/plan.ts";
+import type { VendorPackages } from "../vendor.ts";
 
 export const SDK: OptionalPackage = { name: "@upstash/pulumi", purpose: "Creating a cache on Upstash" };
 
 /** A store that is bound by its URL needs neither the SDK nor an account. */
 export function createsDatabase({ caches }: Plan): boolean {
   return Object.values(caches).some(({ provider, url }) => provider === "upstash" && url === undefined);
+}
+
+const CLIENT: OptionalPackage = { name: "@upstash/redis", purpose: "A raw store on Upstash" };
+
+export function packages(plan: Plan): VendorPackages {
+  const hasRaw = Object.values(plan.caches).some(({ provider, raw }) => provider === "upstash" && raw);
+  return { deploy: [...(createsDatabase(plan) ? [SDK] : []), ...(hasRaw ? [CLIENT] : [])] };
 }

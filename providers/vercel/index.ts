@@ -1,5 +1,6 @@
 import type { Vendor } from "../vendor.ts";
 import { checkLimits } from "./limits.ts";
+import { packages } from "./packages.ts";
 import { vercelResources } from "./resource-facts.ts";
 import { vercelTarget } from "./target.ts";
 
@@ -7,6 +8,7 @@ export const vercel: Vendor = {
   name: "vercel",
   targets: [vercelTarget],
   backends: [],
+  packages,
   resources: vercelResources,
   account: { credentials: [["VERCEL_API_TOKEN"]], help: "Create a token at https://vercel.com/account/tokens." },
   check: checkLimits,

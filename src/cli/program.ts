@@ -52,6 +52,21 @@ export function createProgram(): Command {
       if (action.opts().json || action.opts().format === "json") expectJson();
     });
 
+  program
+    .command("init [dir]")
+    .summary("make an app, or add a target to one")
+    .description("Make an app, or add a target to one. Overwrites nothing.")
+    .option("--target <target>", "add a stack that runs there, with its scripts and packages")
+    .option("-s, --stack <name>", "the name of that stack (default: the target's)")
+    .option("--from <file>", "convert a mikrokat.json, a shovel.json or package.json, or a Wrangler config")
+    .option("--manifest <file>", "the manifest of the app to add to (default: the folder's own)")
+    .addHelpText("after", examples("waybill init my-app", "waybill init --from wrangler.toml"))
+    .action(async (dir, options) => (await import("./init.ts")).init(dir, options));
+
+  command(program, "types", "write waybill-env.d.ts", "It types the bindings of every stack.")
+    .option("--check", "write nothing, and fail if the file is out of date")
+    .action(async (options) => (await import("./types.ts")).types(options));
+
   command(program, "validate", "check the manifest", "Reports every problem at once. Needs no engine or credentials.")
     .addOption(json("the Plan, secrets masked,"))
     .action(async (options) => (await import("./validate.ts")).validate(options));

@@ -22,7 +22,7 @@ const PASTING_SLIPS: [pattern: RegExp, message: string, fix: string][] = [
 ];
 
 /** JSON is YAML once its comments are gone. Spaces take their place, so that positions hold. */
-function blankJsonComments(text: string): string {
+export function blankJsonComments(text: string): string {
   return text.replace(/"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|\t/g, (match) =>
     match.startsWith('"') ? match : match.replace(/[^\n]/g, " "),
   );

@@ -14,7 +14,7 @@ import { loggingPlan } from "./logging.ts";
 import { merge, overrideServices, overrideStores } from "./overrides.ts";
 import type { Plan, ServicePlan, StackPlan, StoreKind, StorePlan } from "./plan.ts";
 import { reportMissingTarget, servicePlan } from "./service.ts";
-import { holds } from "./stacks.ts";
+import { DEFAULT_TARGET, holds } from "./stacks.ts";
 import { SECTIONS, type StoreSettings, storePlan } from "./store.ts";
 
 const KINDS = ["cache", "directory", "database"] as const;
@@ -32,7 +32,7 @@ function planStack(project: string, written: Mapping, path: Path, evaluation: Ev
   return {
     project,
     stack: evaluation.stack,
-    target: target ?? "node",
+    target: target ?? DEFAULT_TARGET,
     ephemeral: ephemeral ?? false,
     vendors: sortedRecord(vendors),
   };

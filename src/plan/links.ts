@@ -7,7 +7,7 @@ import type { ServicePlan, StorePlan } from "./plan.ts";
 import { DEFAULT_HTTP_CACHE } from "./service.ts";
 
 /** The declared cache that `caches.open(name)` reaches: by its key, or else by the longest pattern. */
-function cacheKeyOf(name: string, keys: string[]): string | undefined {
+export function cacheKeyOf(name: string, keys: string[]): string | undefined {
   if (keys.includes(name)) return name;
   const patterns = keys.filter((key) => key.endsWith("*") && name.startsWith(key.slice(0, -1)));
   return patterns.sort((a, b) => b.length - a.length)[0];

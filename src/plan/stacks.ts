@@ -5,6 +5,7 @@ import { suggest } from "../manifest/suggest.ts";
 import type { Target } from "./plan.ts";
 
 export const DEFAULT_STACK = "local";
+export const DEFAULT_TARGET: Target = "node";
 
 export class UnknownStackError extends WaybillError {}
 

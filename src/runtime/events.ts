@@ -1,9 +1,8 @@
+import type { DeclaredEnv } from "./bindings.ts";
 import type { Target } from "./host.ts";
 
 /** Variables, secrets, called services and stores, by manifest key. Add your own by declaration merging. */
-export interface Env {
-  [name: string]: unknown;
-}
+export interface Env extends DeclaredEnv {}
 
 /** The files that the manifest's `files` put in the bundle. Paths are relative to the manifest. */
 export interface BundledFiles {

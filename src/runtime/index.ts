@@ -1,5 +1,6 @@
 // The types that handlers are written with. `waybill/globals` declares the globals.
 export type { AsyncContext } from "./async-context.ts";
+export type * from "./bindings.ts";
 export type { Cache } from "./caches/cache.ts";
 export type { CacheDriver } from "./caches/driver.ts";
 export type { caches } from "./caches/global.ts";

@@ -1,10 +1,6 @@
-import type { Database } from "waybill/runtime";
+import type { Env } from "waybill/runtime";
 
-export interface Stores {
-  listings: Cache;
-  uploads: FileSystemDirectoryHandle;
-  main: Database;
-}
+type Stores = Pick<Env, "listings" | "uploads" | "main">;
 
 export interface Drop {
   id: string;

@@ -1,11 +1,6 @@
-import { addDrop, listDrops, openDrop, removeDrop, removeExpiredDrops, type Stores, TooLargeError } from "./drops.ts";
+import type { Env } from "waybill/runtime";
+import { addDrop, listDrops, openDrop, removeDrop, removeExpiredDrops, TooLargeError } from "./drops.ts";
 import { isSignedId, signId } from "./tokens.ts";
-
-interface Env extends Stores {
-  KEEP_HOURS: string;
-  MAX_MEGABYTES: string;
-  SIGNING_KEY: string;
-}
 
 const refuse = (status: number, error: string): Response => Response.json({ error }, { status });
 
