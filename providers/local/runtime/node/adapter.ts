@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Invocation } from "../../../../src/runtime/app.ts";
 import { requestListener } from "../../../shared/runtime/node/request-listener.ts";
-import type { Address, ToWorker } from "../supervisor/protocol.ts";
+import type { Address, PortHandle, ToWorker } from "../supervisor/protocol.ts";
 import { exitAfterOutput, failToStart, tellSupervisor, workerSettings } from "./supervisor-link.ts";
 import { workerServer } from "./worker-server.ts";
 
@@ -27,10 +27,16 @@ export function serve(app: App): void {
     exitAfterOutput(0);
   }
 
-  process.on("message", (message: ToWorker, socket) => {
+  process.on("message", (message: ToWorker, handle: unknown) => {
     if (message.type === "connection") {
       tellSupervisor({ type: "accepted", id: message.id });
-      if (socket) server.accept(socket as Socket);
+      if (handle) server.accept(handle as Socket);
+    } else if (message.type === "listen") {
+      if (handle) server.listen(handle as PortHandle);
+      tellSupervisor({ type: "listening" }, handle as PortHandle | undefined);
+    } else if (message.type === "unlisten") {
+      server.unlisten();
+      tellSupervisor({ type: "unlistened" });
     } else if (message.type === "schedule") {
       const { cron, scheduledTime, id } = message;
       const run = app.scheduled({ cron, scheduledTime }, invocation);
@@ -50,6 +56,6 @@ export function serve(app: App): void {
       console.error("Uncaught exception:", error);
       tellSupervisor({ type: "broken" });
     });
-    tellSupervisor({ type: "ready" });
+    tellSupervisor({ type: "ready", canListen: !("bun" in process.versions) });
   }, failToStart);
 }

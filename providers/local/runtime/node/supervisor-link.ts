@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
+import type { Socket } from "node:net";
 import { Worker } from "node:worker_threads";
 import {
   type FromWorker,
   type MemoryAnswer,
   type MemoryRequest,
+  type PortHandle,
   type ToWorker,
   WORKER_VARIABLE,
   type WorkerSettings,
@@ -15,8 +17,9 @@ setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"
 
 let settings: WorkerSettings | undefined;
 
-export function tellSupervisor(message: FromWorker): void {
-  process.send?.(message, () => {});
+export function tellSupervisor(message: FromWorker, handle?: PortHandle): void {
+  if (handle) process.send?.(message, handle as unknown as Socket, () => {});
+  else process.send?.(message, () => {});
 }
 
 /** Starts to listen at once, since an app may use a cache before its adapter runs. */

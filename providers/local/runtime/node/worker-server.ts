@@ -1,7 +1,7 @@
 import { createServer, type RequestListener, type ServerResponse } from "node:http";
-import type { Socket } from "node:net";
+import { createServer as createNetServer, type Server, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Address } from "../supervisor/protocol.ts";
+import { type Address, BACKLOG, type PortHandle } from "../supervisor/protocol.ts";
 import { forward } from "./forward.ts";
 
 const KEEP_ALIVE_MS = 5_000;
@@ -11,13 +11,18 @@ const SWEEP_MS = 25;
 
 export interface WorkerServer {
   accept(socket: Socket): void;
+  /** Accepts on the supervisor's socket, until `unlisten` or `drain`. */
+  listen(handle: PortHandle): void;
+  unlisten(): void;
   /** Resolves when every connection has closed. It may be called again, with another successor or none. */
   drain(successor: Address | undefined): Promise<void>;
 }
 
-/** An HTTP server for connections that the supervisor has accepted. */
+/** An HTTP server for the connections to the supervisor's port. */
 export function workerServer(listener: RequestListener): WorkerServer {
   const latestResponses = new Map<Socket, ServerResponse | undefined>();
+  // Apart from the HTTP server, whose `close` would also cut its idle connections.
+  let acceptor: Server | undefined;
   let draining: { successor: Address | undefined; since: number } | undefined;
 
   // No limit on a whole request, which would cut a long upload. Its head must still come within `headersTimeout`.
@@ -39,14 +44,28 @@ export function workerServer(listener: RequestListener): WorkerServer {
     }
   }
 
+  function accept(socket: Socket): void {
+    latestResponses.set(socket, undefined);
+    socket.on("close", () => latestResponses.delete(socket));
+    socket.allowHalfOpen = true;
+    server.emit("connection", socket.setNoDelay());
+  }
+
+  function unlisten(): void {
+    acceptor?.close();
+    acceptor = undefined;
+  }
+
   return {
-    accept(socket) {
-      latestResponses.set(socket, undefined);
-      socket.once("close", () => latestResponses.delete(socket));
-      socket.allowHalfOpen = true;
-      server.emit("connection", socket.setNoDelay());
+    accept,
+    unlisten,
+    listen(handle) {
+      unlisten();
+      acceptor = createNetServer(accept).listen(handle, BACKLOG);
+      acceptor.on("error", (error) => console.error("A connection could not be accepted:", error));
     },
     async drain(successor) {
+      unlisten();
       draining = { successor, since: draining?.since ?? Date.now() };
       while (latestResponses.size > 0) {
         await sleep(SWEEP_MS);

@@ -57,7 +57,7 @@ export class Supervisor {
     const pool = new WorkerPool(release, {
       spawn: this.#spawn,
       output: this.#output,
-      available: () => this.#dispatchWaiting(),
+      changed: () => this.#useWorkers(),
       returned: this.#dispatch,
     });
     let listener = await this.#listenFor(release);
@@ -78,8 +78,10 @@ export class Supervisor {
     pool.address = listener.address;
     this.#current = { pool, listener };
     this.#setSchedules(release.cron);
-    this.#dispatchWaiting();
-    await Promise.all([...this.#pools].filter((other) => other !== pool).map((old) => this.#retire(old, listener)));
+    // The old workers are told first, so that no answer of theirs follows one from the new.
+    const retiring = [...this.#pools].filter((other) => other !== pool).map((old) => this.#retire(old, listener));
+    this.#useWorkers();
+    await Promise.all(retiring);
     this.#output(`waybill: serving ${urlOf(listener.address)}\n`, "stdout");
   }
 
@@ -112,11 +114,14 @@ export class Supervisor {
 
   /** Linux does not let a wildcard address share its port, so here the old socket has to close first. */
   async #moveToHost(host: string, held: Listener): Promise<Listener> {
+    await this.#current?.pool.acceptor?.unlisten();
+    this.#refuseIfStopped();
     held.close();
     try {
       return await listen(host, held.address.port, this.#dispatch);
     } catch (error) {
       Object.assign(held, await listen(held.host, held.address.port, this.#dispatch));
+      this.#useWorkers();
       throw error;
     }
   }
@@ -153,8 +158,10 @@ export class Supervisor {
     return this.#current?.pool.next()?.run(event) ?? false;
   }
 
-  #dispatchWaiting(): void {
+  /** Gives the workers that are up the port, and whatever has been waiting for one. */
+  #useWorkers(): void {
     const pool = this.#current?.pool;
+    this.#current?.listener.lendTo(pool?.acceptor);
     if (!pool?.pids.length) return;
     for (const socket of [...this.#waitingSockets.keys()]) {
       this.#stopWaiting(socket);

@@ -12,8 +12,8 @@ const CALM_MS = 30_000;
 export interface PoolEvents {
   spawn: SpawnWorker;
   output: Output;
-  /** A worker can take work. */
-  available(): void;
+  /** A worker can take work, or no longer can. */
+  changed(): void;
   returned(socket: Socket): void;
 }
 
@@ -39,6 +39,12 @@ export class WorkerPool {
 
   get pids(): number[] {
     return this.#ready.map((worker) => worker.pid);
+  }
+
+  /** The worker that may accept for itself. Several may not: the kernel would give most connections to one of them. */
+  get acceptor(): WorkerProcess | undefined {
+    const [worker] = this.#ready;
+    return this.release.workers === 1 && worker?.canListen ? worker : undefined;
   }
 
   /** Leaves no process behind when it fails. */
@@ -85,13 +91,14 @@ export class WorkerPool {
     await worker.ready.finally(() => this.#starting.delete(worker));
     if (this.#draining) return;
     this.#ready.push(worker);
-    this.#events.available();
+    this.#events.changed();
   }
 
   #lose(worker: WorkerProcess, reason: string): void {
     if (!this.#ready.includes(worker)) return;
     this.#ready = this.#ready.filter((other) => other !== worker);
     void worker.drain(this.address);
+    this.#events.changed();
     this.#replace(`worker ${worker.pid} ${reason}`);
   }
 

@@ -4,6 +4,7 @@ import { maskedReader, type Output } from "./output.ts";
 import {
   type Address,
   type FromWorker,
+  type PortHandle,
   type Release,
   type ScheduledEvent,
   type ToWorker,
@@ -38,6 +39,8 @@ export class WorkerProcess {
   /** Rejects, with the app's own error, once a worker that failed to start is gone. */
   readonly ready: Promise<void>;
   readonly exited: Promise<void>;
+  /** Whether its runtime can accept on the supervisor's socket. */
+  canListen = false;
   readonly #child: ChildProcess;
   readonly #release: Release;
   readonly #output: Output;
@@ -65,6 +68,7 @@ export class WorkerProcess {
     });
     this.ready = this.#starting(ending);
     this.#child.on("message", (message: FromWorker | null) => {
+      if (message?.type === "ready") this.canListen = !!message.canListen;
       if (message?.type === "broken") events.lost(this, "had an uncaught exception");
       if (message?.type === "draining") this.#drainWaiters.shift()?.();
       if (message?.type === "ran") this.#runs.get(message.id)?.(!message.failed);
@@ -96,6 +100,19 @@ export class WorkerProcess {
     return new Promise<boolean>((resolve) => this.#runs.set(id, resolve)).finally(() => this.#runs.delete(id));
   }
 
+  listen(handle: PortHandle): Promise<PortHandle | undefined> {
+    this.#child.send({ type: "listen" } satisfies ToWorker, handle as unknown as Socket, () => {});
+    return this.#reply("listening");
+  }
+
+  /** Resolves once it has let go of the port. One that is stuck is killed for it. */
+  async unlisten(): Promise<void> {
+    const timer = setTimeout(() => this.kill(), this.#release.drainTimeoutMs);
+    this.send({ type: "unlisten" });
+    await this.#reply("unlistened");
+    clearTimeout(timer);
+  }
+
   send(message: ToWorker): void {
     // A failure to send means that it is exiting, which is reported by itself.
     this.#child.send(message, () => {});
@@ -114,6 +131,19 @@ export class WorkerProcess {
 
   kill(): void {
     this.#child.kill("SIGKILL");
+  }
+
+  /** Waits for its next message of this type, or for its exit. */
+  #reply(type: FromWorker["type"]): Promise<PortHandle | undefined> {
+    return new Promise((resolve) => {
+      const read = (message: FromWorker | null, handle: unknown): void => {
+        if (message?.type !== type) return;
+        this.#child.off("message", read);
+        resolve(handle as PortHandle | undefined);
+      };
+      this.#child.on("message", read);
+      void this.exited.then(() => resolve(undefined));
+    });
   }
 
   #connectPipes(): void {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { Agent } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -9,16 +10,18 @@ import { nodeService, PATIENTLY, send } from "../../../../support/node-service.t
 
 const answering = (text: string) => `export const onFetch = () => new Response("${text}");`;
 
-function supervised() {
+function supervised(node = process.execPath) {
   const supervisor = new Supervisor(() => {});
   onTestFinished(() => supervisor.stop());
   return {
     serving: () => supervisor.status().serving,
+    stop: () => supervisor.stop(),
     get: (options = {}) => send(urlOf(supervisor.status().serving.address), options),
     async deploy(source: string, changes = {}) {
       const { root, inputs } = nodeService();
       const built = await inputs(source);
-      await supervisor.deploy({ ...releaseOf(built, root, join(root, built.directory), "token"), ...changes });
+      const release = releaseOf(built, root, join(root, built.directory), "token");
+      await supervisor.deploy({ ...release, command: release.command.with(0, node), ...changes });
     },
   };
 }
@@ -50,6 +53,44 @@ test("a connection that was opened before a handover reaches the new code", asyn
   await deploy(answering("new"));
   expect(String((await get({ agent })).body)).toBe("new");
   agent.destroy();
+});
+
+test.each([process.execPath, "/usr/bin/node"].filter((node) => existsSync(node)))(
+  "the port outlives a lone worker that accepts for itself, and is free after a stop (%s)",
+  async (node) => {
+    const { deploy, get, serving, stop } = supervised(node);
+    // Node gives a socket that another process accepted no `_server`.
+    await deploy(`export const onFetch = ({ ctx }) => new Response(ctx.req.socket._server ? "direct" : "passed");`);
+    const { port } = serving().address;
+    for (let crashes = 0; crashes < 2; crashes++) {
+      await expect.poll(async () => String((await get()).body), PATIENTLY).toBe("direct");
+      process.kill(serving().workers[0], "SIGKILL");
+      const answers = await Promise.all(Array.from({ length: 20 }, () => get()));
+      expect(answers.map(({ status }) => status)).toEqual(Array(20).fill(200));
+    }
+    await stop();
+    (await listen("127.0.0.1", port, () => {})).close();
+  },
+);
+
+test("new connections are all answered, and never by older code, as one worker becomes two and back", async () => {
+  const { deploy, get } = supervised();
+  await deploy(answering("0"));
+  let deploying = true;
+  const clients = Array.from({ length: 4 }, async () => {
+    const seen = [];
+    while (deploying) seen.push(Number(String((await get()).body)));
+    return seen;
+  });
+  for (const [index, workers] of [1, 2, 1].entries()) {
+    await deploy(answering(String(index + 1)), { workers });
+    expect(String((await get()).body)).toBe(String(index + 1));
+  }
+  deploying = false;
+  for (const seen of await Promise.all(clients)) {
+    expect(seen.every(Number.isInteger)).toBe(true);
+    expect(seen).toEqual(seen.toSorted());
+  }
 });
 
 test("a port that was asked for is the only choice; otherwise the last one comes first", () => {
