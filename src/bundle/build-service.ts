@@ -49,7 +49,8 @@ export interface Rebuilding {
 export interface ServiceBuilder {
   /** One at a time. */
   build(): Promise<Artifact>;
-  close(): void;
+  /** Without this, esbuild reports a deadlock when the process ends. */
+  close(): Promise<void>;
 }
 
 export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebuilding?: Rebuilding): ServiceBuilder {
@@ -81,7 +82,7 @@ export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebu
     const modules = entryModules({ request, profile, globals, assets, files: await readEmbeddedFiles(request) });
     let server = isDeepStrictEqual(modules, last?.modules) ? guessed : undefined;
     if (!server) {
-      bundler?.reset();
+      void bundler?.reset();
       server = await bundle(modules);
     }
     const generated = Object.entries(extras).map(([path, content]) => generatedFile(path, content));
@@ -108,10 +109,9 @@ export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebu
     };
   }
 
-  function close(): void {
-    surveyor?.reset();
-    bundler?.reset();
+  async function close(): Promise<void> {
     last = undefined;
+    await Promise.all([surveyor?.reset(), bundler?.reset()]);
   }
 
   return {
@@ -119,7 +119,7 @@ export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebu
     build: () =>
       build().catch((error: unknown) => {
         // What was kept may now belong to the failed build, or rest on a file that was missing.
-        close();
+        void close();
         throw error;
       }),
   };

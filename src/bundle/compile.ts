@@ -26,18 +26,34 @@ type Settings = BuildOptions & { write: false; metafile: true };
 export type RunEsbuild = (settings: Settings) => Promise<BuildResult<Settings>>;
 
 /** Parses only the files that have changed since its last run. It keeps the first run's settings until it is reset. */
-export function incrementalEsbuild(): { run: RunEsbuild; reset(): void } {
+export function incrementalEsbuild(): { run: RunEsbuild; reset(): Promise<void> } {
   let kept: Promise<BuildContext<Settings>> | undefined;
   return {
     async run(settings) {
       kept ??= context(settings);
       return (await kept).rebuild();
     },
-    reset() {
-      kept?.then((old) => old.dispose()).catch(() => {});
+    async reset() {
+      const old = kept;
       kept = undefined;
+      // Settings that esbuild refused have been reported by `run`.
+      await (await old?.catch(() => undefined))?.dispose();
     },
   };
+}
+
+/**
+ * esbuild's process starts with its first call, and takes this one's environment. With Go's default it collects garbage
+ * so often that a small build takes nearly twice the processor time.
+ */
+function withRoomyHeap<Result>(call: () => Result): Result {
+  if (process.env.GOGC !== undefined) return call();
+  process.env.GOGC = "500";
+  try {
+    return call();
+  } finally {
+    delete process.env.GOGC;
+  }
 }
 
 function isBuildFailure(error: unknown): error is BuildFailure {
@@ -82,7 +98,7 @@ async function graphWithout(missing: string[], options: BuildOptions): Promise<M
 export async function compile(service: ServicePlan, options: BuildOptions, run: RunEsbuild = build): Promise<Compiled> {
   const settings = { ...options, bundle: true, write: false, metafile: true, logLevel: "silent" } as const;
   try {
-    const { outputFiles, metafile, warnings } = await run(settings);
+    const { outputFiles, metafile, warnings } = await withRoomyHeap(() => run(settings));
     return { outputFiles, metafile, warnings: warnings.map(formatMessage) };
   } catch (error) {
     if (!isBuildFailure(error)) throw error;

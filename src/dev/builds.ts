@@ -16,7 +16,7 @@ export interface Builds {
   build(plan: Plan, read: Set<string>): Promise<Record<string, Artifact>>;
   /** Removes the builds that nothing can be using, now that these serve. */
   prune(serving: Artifact[]): void;
-  clear(): void;
+  close(): Promise<void>;
 }
 
 export function openBuilds(paths: ProjectPaths, stack: string): Builds {
@@ -30,7 +30,7 @@ export function openBuilds(paths: ProjectPaths, stack: string): Builds {
   function builderFor(request: BuildRequest): ServiceBuilder {
     const known = builders.get(request.service.key);
     if (known && isDeepStrictEqual(known.request, request)) return known.builder;
-    known?.builder.close();
+    void known?.builder.close();
     const builder = serviceBuilder(request, profileOf(request.service), { shelf, onRead: (file) => reading.add(file) });
     builders.set(request.service.key, { request, builder });
     return builder;
@@ -54,6 +54,9 @@ export function openBuilds(paths: ProjectPaths, stack: string): Builds {
         else rmSync(join(folder, name), { recursive: true, force: true });
       }
     },
-    clear: () => rmSync(folder, { recursive: true, force: true }),
+    async close() {
+      await Promise.all([...builders.values()].map(({ builder }) => builder.close()));
+      rmSync(folder, { recursive: true, force: true });
+    },
   };
 }

@@ -60,7 +60,6 @@ export async function startDev({ paths, stack, port, reset }: DevOptions, events
   const rehearsal = await openRehearsal({ root, stack, port, firstPort: FIRST_PORT, log: events.log });
   if (reset) rmSync(rehearsalFolder(root, stack), { recursive: true, force: true });
   const builds = openBuilds(paths, stack);
-  builds.clear();
   const watcher = openWatcher(appDir, changed, events.warning);
 
   let plan: Plan | undefined;
@@ -140,7 +139,7 @@ export async function startDev({ paths, stack, port, reset }: DevOptions, events
       watcher.close();
       await Promise.race([reloading, sleep(PATIENCE_MS)]);
       await rehearsal.stop();
-      builds.clear();
+      await builds.close();
       letGo();
     },
   };

@@ -10,6 +10,8 @@ import type { VendorName } from "../plan/plan.ts";
 import { type Address, openDoors, type Ports } from "./doors.ts";
 import { type Network, openNetwork } from "./network.ts";
 
+const DRAIN_NOTICE_MS = 2_500;
+
 export interface RehearsalOptions extends Ports {
   root: string;
   stack: string;
@@ -49,6 +51,12 @@ export async function openRehearsal({ root, stack, log, ...ports }: RehearsalOpt
     }
   }
 
+  async function drain(): Promise<void> {
+    const notice = setTimeout(() => log("Waiting for the requests in flight before reloading."), DRAIN_NOTICE_MS);
+    await doors.drain();
+    clearTimeout(notice);
+  }
+
   async function changeOver(graph: Graph): Promise<Record<string, Address>> {
     for (const stage of stages.values()) await stage.applyStores?.(graph);
     const next: typeof services = {};
@@ -69,7 +77,7 @@ export async function openRehearsal({ root, stack, log, ...ports }: RehearsalOpt
         return changeOver(graph);
       // A request that was let in just now must be counted before the doors are drained.
       const changed = setImmediate()
-        .then(doors.drain)
+        .then(drain)
         .then(() => changeOver(graph));
       doors.hold(changed);
       return changed;
