@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { messageOf } from "../../src/errors.ts";
 import { type Plan, type StoreType, storesOf } from "../../src/plan/plan.ts";
+import { findSqlite } from "./infra/libsql.ts";
 import { postgresAccount, REACH_BINARIES, REACH_DATA, requireReach } from "./infra/postgres/account.ts";
 import { locatePostgres } from "./infra/postgres/binaries.ts";
 import { locateBun } from "./infra/process/bun.ts";
@@ -13,7 +14,8 @@ export interface LocalCheck {
   detail: string;
 }
 
-async function describeSqlite(): Promise<string> {
+async function describeSqlite(root: string): Promise<string> {
+  if (!findSqlite(root)) return "will be installed with npm by the first deploy (19 MB)";
   const database = openSqlite(":memory:");
   try {
     return `version ${database.prepare("SELECT sqlite_version() AS version").all()[0]?.version}`;

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { type Deployed, type Graph, resourcesOfType } from "../../../src/engine/graph/graph.ts";
 import { messageOf, WaybillError } from "../../../src/errors.ts";
 import type { RehearsedService, StageContext } from "../../rehearsal.ts";
+import { ensureSqliteFor } from "../infra/libsql.ts";
 import { type ProcessBinding, type ProcessInputs, releaseOf } from "../infra/process/release.ts";
 import type { ProcessOutputs } from "../infra/resources/process.ts";
 import { DEFAULT_HOST, urlOf } from "../runtime/supervisor/listener.ts";
@@ -67,6 +68,7 @@ export function localServices({ root, network, log }: StageContext, locate: Loca
     for (const [key, binding] of Object.entries(declared.bindings)) bindings[key] = await bind(key, binding);
     const inputs = { ...declared, bindings, host: DEFAULT_HOST, port: 0, cron: [] };
     const release = releaseOf(inputs, root, join(root, declared.directory), declared.token);
+    await ensureSqliteFor(release, { root, status: log });
     const { NODE_OPTIONS = "", ...routes } = network.nodeEnv();
     const [program, ...args] = release.command;
     return {

@@ -34,7 +34,7 @@ interface NativeStatement {
 
 const BUSY_TIMEOUT_MS = 10_000;
 
-function builtinSqlite(): typeof import("node:sqlite") | undefined {
+export function builtinSqlite(): typeof import("node:sqlite") | undefined {
   // Some Node versions call the module experimental as it loads, which the app's author can do nothing about.
   const { emitWarning } = process;
   process.emitWarning = () => {};

@@ -1,11 +1,10 @@
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import { readFile, symlink, writeFile } from "node:fs/promises";
+import { readFile, symlink } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
-import { promisify } from "node:util";
 import type { PluginContext } from "../../../../src/engine/plugin/managed-resource.ts";
 import { hasCode, messageOf, WaybillError } from "../../../../src/errors.ts";
+import { npmInstall } from "../../../../src/npm-install.ts";
 import { installOnce, toolFolder } from "../../../../src/tool-cache.ts";
 
 const VERSION = "18.7.0-beta.19";
@@ -74,10 +73,8 @@ export async function installPostgres({ root, status }: PluginContext): Promise<
 }
 
 async function download(staging: string, root: string): Promise<void> {
-  await writeFile(join(staging, "package.json"), '{ "private": true }\n');
-  const flags = ["--prefix", staging, "--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier"];
   try {
-    await promisify(execFile)("npm", ["install", ...flags, `${PACKAGE}@${VERSION}`], { cwd: root, timeout: 600_000 });
+    await npmInstall(`${PACKAGE}@${VERSION}`, staging, root);
   } catch (error) {
     throw new WaybillError(
       `Could not install Postgres: ${messageOf(error).trim()}`,

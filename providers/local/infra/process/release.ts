@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { createRequire } from "node:module";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { BindingSettings } from "../../../../src/runtime/host.ts";
 import type { Release } from "../../runtime/supervisor/protocol.ts";
 import {
@@ -10,6 +9,7 @@ import {
   withTmpdir,
 } from "../../runtime/supervisor/release-defaults.ts";
 import { BUN_ENVIRONMENT, workerCommand } from "../../runtime/supervisor/worker-command.ts";
+import { libsqlFolder } from "../libsql.ts";
 import { locateBun } from "./bun.ts";
 import type { Build } from "./release-folder.ts";
 import type { ServiceName } from "./run-record.ts";
@@ -56,7 +56,7 @@ export function releaseOf(inputs: ProcessInputs, root: string, folder: string, t
     environment: {
       ...inheritedEnvironment(),
       ...(inputs.bun && BUN_ENVIRONMENT),
-      WAYBILL_LIBSQL: dirname(createRequire(import.meta.url).resolve("libsql")),
+      WAYBILL_LIBSQL: libsqlFolder(root),
       ...env,
     },
     settings: {

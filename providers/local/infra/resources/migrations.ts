@@ -6,6 +6,7 @@ import type { MigrationRecord } from "../../../../src/migrations/history.ts";
 import { type MigrationTarget, migrate, planMigrations } from "../../../../src/migrations/migrate.ts";
 import { postgresTarget } from "../../../../src/migrations/postgres-target.ts";
 import { fromStatePath } from "../data/data-path.ts";
+import { ensureSqlite, findSqlite } from "../libsql.ts";
 import { sqliteTarget } from "../sqlite-migration-target.ts";
 
 export interface MigrationsInputs {
@@ -27,6 +28,7 @@ async function openTarget(
   if (!path) throw new WaybillError("The database to migrate has neither a path nor a URL.", "Give it one.");
   const file = fromStatePath(path, root);
   if (!existsSync(file)) throw new WaybillError(`The database ${file} does not exist.`, "Restore it, or deploy again.");
+  findSqlite(root);
   return sqliteTarget(file, { readOnly });
 }
 
@@ -45,6 +47,7 @@ async function peekRecords(inputs: Partial<MigrationsInputs>, root: string): Pro
 
 async function applyPending(inputs: MigrationsInputs, { root, status }: PluginContext): Promise<MigrationsOutputs> {
   const migrations = readPlannedMigrations(fromStatePath(inputs.folder, root), inputs.files);
+  if (!inputs.url) await ensureSqlite({ root, status });
   const target = await openTarget(inputs, root, false);
   try {
     await migrate(target, migrations, status);

@@ -5,6 +5,7 @@ import type { ManagedResource, PluginContext } from "../../../../src/engine/plug
 import { messageOf, WaybillError } from "../../../../src/errors.ts";
 import { listen, urlOf } from "../../runtime/supervisor/listener.ts";
 import type { Address, Release, Status } from "../../runtime/supervisor/protocol.ts";
+import { ensureSqliteFor } from "../libsql.ts";
 import { type ProcessInputs, releaseOf } from "../process/release.ts";
 import { keepRelease, pruneReleases } from "../process/release-folder.ts";
 import { claimServiceFiles, type RunRecord, readRunRecord, serviceFiles } from "../process/run-record.ts";
@@ -57,6 +58,7 @@ async function deploy(inputs: ProcessInputs, { root, status }: PluginContext, st
   const token = state?.token ?? randomBytes(32).toString("base64url");
   const previousPort = state?.port === inputs.port ? state?.boundPort : undefined;
   const release = { ...releaseOf(inputs, root, folder, token), previousPort };
+  await ensureSqliteFor(release, { root, status });
 
   status(`starting ${inputs.service}`);
   const record = await reachSupervisor(join(root, files.run), join(root, files.log));
