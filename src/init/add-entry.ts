@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isMap, isScalar, type ParsedNode, parseDocument, stringify, type YAMLMap } from "yaml";
 import { WaybillError } from "../errors.ts";
-import { describePath, type Mapping } from "../manifest/data.ts";
+import { describePath } from "../manifest/data.ts";
 import { blankJsonComments } from "../manifest/read-document.ts";
 import { merge } from "../plan/overrides.ts";
 
@@ -13,6 +13,7 @@ interface Source {
 }
 
 const nest = (path: string[], value: unknown): unknown => path.reduceRight((inner, key) => ({ [key]: inner }), value);
+const withoutNulls = (data: unknown): unknown => JSON.parse(JSON.stringify(data), (_key, value) => value ?? undefined);
 const splice = (text: string, at: number, added: string, end = at): string =>
   text.slice(0, at) + added + text.slice(end);
 const lineUpTo = (text: string, offset: number): string => text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset);
@@ -40,7 +41,9 @@ function endOf(node: ParsedNode): number {
 
 function appendToBlock(map: YAMLMap.Parsed, entry: unknown, { text, step }: Source): string {
   const lines = stringify(entry, { indent: step.length }).trimEnd();
-  return splice(text, lineEnd(text, endOf(map) - 1), indented(lines, indentAt(text, map.range[0])));
+  const indent = indentAt(text, map.range[0]);
+  const isSpacedSection = indent === "" && /\n\n\w/.test(text);
+  return splice(text, lineEnd(text, endOf(map) - 1), (isSpacedSection ? "\n" : "") + indented(lines, indent));
 }
 
 function appendToFlow(map: YAMLMap.Parsed, entry: unknown, source: Source): string {
@@ -85,8 +88,9 @@ export function addEntry(text: string, file: string, path: string[], value: unkn
   const edited = insert(before.contents, path, value, { text, isJson, step });
   if (edited === text) return text;
   const after = read(edited ?? "");
-  const expected = merge({}, merge(before.toJS(), nest(path, value))) as Mapping;
-  if (edited && after.errors.length === 0 && isDeepStrictEqual(merge(after.toJS(), {}), expected)) return edited;
+  const expected = merge(before.toJS(), nest(path, value));
+  if (edited && after.errors.length === 0 && isDeepStrictEqual(withoutNulls(after.toJS()), withoutNulls(expected)))
+    return edited;
   throw new WaybillError(
     `Cannot add ${describePath(path)} to ${file} and keep the rest as it is.`,
     `Add it yourself, as ${JSON.stringify(value)}, and run this again.`,

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { NAME } from "../../schema/values.ts";
 import { manifestNamedIn, readProjectFile } from "../engine/project-file.ts";
@@ -51,6 +51,9 @@ function startingPoint({ root, manifest, from }: InitRequest): AppManifest {
   const content = Buffer.from(manifestText({ ...data, name: readProjectFile(root)?.name || data.name }));
   if (!converted) return { file, content, stacks: [], handlers: { [ENTRY]: HANDLER }, notes: [] };
   const written = parseManifest(content, file).data;
+  const astray = entriesOf(written).find((entry) => /^(?:\.\.)?\//.test(entry) && !existsSync(resolve(root, entry)));
+  if (astray)
+    throw new WaybillError(`The handler ${resolve(root, astray)} does not exist.`, "Write or build it first.");
   const handlers = Object.fromEntries(entriesOf(written).map((entry) => [entry, BARE_HANDLER]));
   return { file, content, stacks: Object.keys(written.stacks ?? {}), handlers, notes: converted.notes };
 }
@@ -70,7 +73,8 @@ function withStack(app: AppManifest, target: Target, { root, stack: named }: Ini
     throw new WaybillError(`The stack "${stack}" runs on ${targetOf(stack)}.`, "Name a new one with --stack NAME.");
   }
   const label = labelOf(app.file);
-  const content = editContent(app.content, label, (text) => addEntry(text, label, ["stacks", stack], { target }));
+  const addStack = (text: string): string => addEntry(text, label, ["stacks", stack], { target });
+  const content = editContent(app.content, label, addStack);
   return { ...app, content, stacks };
 }
 

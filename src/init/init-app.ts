@@ -1,17 +1,17 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { vendorsOf } from "../../providers/lookup.ts";
-import { PROJECT_FILE, writeProjectFile } from "../engine/project-file.ts";
+import { foldersUpFrom, PROJECT_FILE, writeProjectFile } from "../engine/project-file.ts";
 import { WaybillError } from "../errors.ts";
 import { parseManifest } from "../manifest/load.ts";
 import type { OptionalPackage } from "../optional-package.ts";
 import { packageRoot } from "../package-files.ts";
 import { DEFAULT_STACK } from "../plan/stacks.ts";
 import { declarationsOf, TYPES_FILE } from "../types/declarations.ts";
-import { appManifest, type InitRequest } from "./app-manifest.ts";
+import { type AppManifest, appManifest, type InitRequest } from "./app-manifest.ts";
 import { editContent } from "./edit-file.ts";
 import { extendPackageJson, newPackageJson, PACKAGE_FILE, packageAdditions } from "./package-json.ts";
-import { GITIGNORE, TSCONFIG } from "./templates.ts";
+import { ENTRY, GITIGNORE, HANDLER, TSCONFIG } from "./templates.ts";
 import { trialPlan } from "./trial-plan.ts";
 
 export interface Initialized {
@@ -49,6 +49,12 @@ function linkWaybill(root: string): void {
   symlinkSync(packageRoot, installed, "junction");
 }
 
+/** The bundler reads the nearest settings, so a new tsconfig.json would change how existing code is built. */
+function inheritsCompilerOptions(root: string, { handlers }: AppManifest): boolean {
+  const above = foldersUpFrom(dirname(root)).map((folder) => join(folder, "tsconfig.json"));
+  return handlers[ENTRY] !== HANDLER && [join(root, "jsconfig.json"), ...above].some(isThere);
+}
+
 /** Makes an app, or adds to one. Whatever can be refused is refused before the first write. */
 export function initApp(request: InitRequest): Initialized {
   const { root } = request;
@@ -83,7 +89,7 @@ export function initApp(request: InitRequest): Initialized {
   const others = {
     ...app.handlers,
     [relative(root, join(dir, TYPES_FILE))]: declarationsOf(data),
-    "tsconfig.json": TSCONFIG,
+    ...(!inheritsCompilerOptions(root, app) && { "tsconfig.json": TSCONFIG }),
     ".gitignore": GITIGNORE,
   };
   for (const [path, content] of Object.entries(others)) files[path] = create(resolve(root, path), content);

@@ -32,7 +32,7 @@ export async function onFetch({ request, env }: RequestEvent): Promise<Response>
 
 /** For an entry that a converted config names, but that is not there. */
 export const BARE_HANDLER = `export function onFetch() {
-  return new Response("Hello\\n");
+  return new Response("Not found\\n", { status: 404 });
 }
 `;
 

@@ -1,8 +1,8 @@
 import { currentHost } from "./current-host.ts";
-import type { Access, StoreKind, Target } from "./host.ts";
+import type { Access, Listening, StoreKind, Target } from "./host.ts";
 
 /** What `waybill:config` exports as `config`. It holds no secret and no store's location. */
-export interface Config {
+export interface Config extends Readonly<Partial<Listening>> {
   project: string;
   stack: string;
   service: string;
@@ -16,6 +16,15 @@ export interface Config {
 export function createConfig(fixed: Omit<Config, "env">, variableNames: string[]): Config {
   return {
     ...fixed,
+    get port() {
+      return currentHost().listening?.port;
+    },
+    get host() {
+      return currentHost().listening?.host;
+    },
+    get workers() {
+      return currentHost().listening?.workers;
+    },
     get env() {
       return Object.fromEntries(variableNames.map((name) => [name, currentHost().variables[name]]));
     },

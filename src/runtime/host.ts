@@ -7,6 +7,13 @@ export type Access = "read" | "write";
 /** A Binding as the runtime sees it: its descriptor and its secrets in one object. */
 export type BindingSettings = Record<string, Json | undefined>;
 
+/** The settings of a service that listens itself. `port` is absent, or 0, where it was left to choose. */
+export interface Listening {
+  port?: number;
+  host: string;
+  workers: number;
+}
+
 /** What a platform's adapter hands to the runtime. */
 export interface Host {
   /** The service's variables and secrets. */
@@ -15,6 +22,7 @@ export interface Host {
   bindings: Record<string, BindingSettings>;
   /** The platform's own bindings, where it has them: a Worker's `env`. */
   native?: Record<string, unknown>;
+  listening?: Listening;
 }
 
 export interface DriverContext<Settings = BindingSettings> {

@@ -11,7 +11,7 @@ type Backend = z.output<typeof backend>;
 const BUILT_IN_DIRECTORIES: Mapping = { server: "[outdir]/server", public: "[outdir]/public", tmp: "[tmpdir]" };
 const SQLITE_SCHEME = /\b(?:sqlite|file):(?:\/\/)?/g;
 
-const isOwn = (module?: string): module is string => module !== undefined && !module.startsWith("@b9g/");
+const isOwn = (module?: string): boolean => module !== undefined && !module.startsWith("@b9g/");
 
 export function ownModule({ module = "", export: name, ...options }: Backend, conversion: Conversion): Mapping {
   const file = module.startsWith(".") ? `./${conversion.path(module)}` : module;

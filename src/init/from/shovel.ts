@@ -87,6 +87,7 @@ export function fromShovel(config: unknown, conversion: Conversion): Mapping {
   conversion.note(
     "Change the imports: @b9g/router and @b9g/http-errors to waybill/router, @b9g/cache to waybill/cache, and shovel:config to waybill:config.",
   );
+  if (entry.endsWith("x")) conversion.note('For Crank\'s JSX, set "jsxImportSource": "@b9g/crank" in tsconfig.json.');
   const stores = (written: Config["caches"], convert: typeof directoryOf): Mapping =>
     compact(mapValues(written, (store, key) => convert(store, key, conversion)));
   return {

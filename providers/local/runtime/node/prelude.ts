@@ -4,9 +4,9 @@ import { installGlobals } from "../../../shared/runtime/node/globals.ts";
 import { shareMemory } from "./shared-memory-cache.ts";
 import { exitWithSupervisor, failToStart, supervisorMemory, workerSettings } from "./supervisor-link.ts";
 
-const { variables, bindings, sharesMemory } = workerSettings();
+const { variables, bindings, listening, sharesMemory } = workerSettings();
 Object.assign(process.env, variables);
-setHost({ variables, bindings });
+setHost({ variables, bindings, listening });
 if (sharesMemory) shareMemory(supervisorMemory());
 installGlobals();
 exitWithSupervisor();

@@ -1,4 +1,4 @@
-import type { BindingSettings } from "../../../../src/runtime/host.ts";
+import type { BindingSettings, Listening } from "../../../../src/runtime/host.ts";
 
 /**
  * Covers every message in this file. A deploy that finds a supervisor of another version stops it by the identity in
@@ -38,6 +38,7 @@ export interface WorkerSettings {
   token?: string;
   /** It is one of several, so its `memory` caches are the supervisor's. */
   sharesMemory?: boolean;
+  listening?: Listening;
 }
 
 /** One version of a service, with all that is needed to run it. */

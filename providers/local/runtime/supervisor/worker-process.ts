@@ -149,8 +149,9 @@ export class WorkerProcess {
   #connectPipes(): void {
     const { stdin, stdout, stderr } = this.#child;
     const read = maskedReader(this.#release.secrets);
-    const { settings, workers } = this.#release;
-    stdin?.on("error", () => {}).end(JSON.stringify({ ...settings, sharesMemory: workers > 1 }));
+    const { settings, port, host, workers } = this.#release;
+    const listening = { port, host, workers };
+    stdin?.on("error", () => {}).end(JSON.stringify({ ...settings, listening, sharesMemory: workers > 1 }));
     if (stdout) read(stdout, (lines) => this.#output(lines, "stdout"));
     if (stderr) {
       read(stderr, (lines) => {
