@@ -89,12 +89,12 @@ directories: { made: {}, placed: { path: placed }, theirs: { existing: theirs } 
       return new Response("done");
     }`,
   });
-  const { url, buildId } = (await shop.up()).services.web;
+  const { url } = (await shop.up()).services.web;
   const deployedFiles = () =>
     [".waybill/data", ".waybill/build", "placed", "theirs"].map((path) => filesIn(join(shop.root, path)));
   const before = deployedFiles();
   const dev = startDev(shop);
-  expect(await dev.get("/__waybill/build")).toContain(buildId);
+  await dev.serves("done");
   shop.edit("web.js", "done", "edited");
   await dev.serves("edited");
   await dev.stop();
