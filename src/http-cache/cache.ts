@@ -17,8 +17,9 @@ const cores = /* @__PURE__ */ new WeakMap<object, Core>();
 
 /** A standard cache has one core too, so that all who use it share their flights. */
 export function coreOf(cache: Cache | WebCache): Core {
-  const core = cores.get(cache) ?? createCore(webCacheBackend(() => cache as WebCache));
-  cores.set(cache, core);
+  const identity = Reflect.get(cache, Symbol.for("waybill.cacheIdentity")) ?? cache;
+  const core = cores.get(identity) ?? createCore(webCacheBackend(() => cache as WebCache));
+  cores.set(identity, core);
   return core;
 }
 

@@ -14,6 +14,7 @@ import type {
 import type { Handlers } from "./handlers/handlers.ts";
 import type { Bound } from "./host.ts";
 import type { Layer } from "./layer.ts";
+import { OWN_REQUEST, setFetchAtStart } from "./own-request.ts";
 import { pathOf } from "./request-path.ts";
 
 const BUILD_PATH = "/__waybill/build";
@@ -49,6 +50,7 @@ export function createApp({ info, handlers, bound, layers, fs, imports }: AppPar
 
   /** Only a request's event has `request`; giving all events one shape keeps the hot path monomorphic. */
   function createEvent(invocation: Invocation, request?: Request): RequestEvent {
+    if (request) (request as { [OWN_REQUEST]?: boolean })[OWN_REQUEST] = true;
     const ctx = invocation.ctx as Partial<PlatformContext> | undefined;
     const waitUntil = (work: unknown): void =>
       invocation.waitUntil(
@@ -81,9 +83,11 @@ export function createApp({ info, handlers, bound, layers, fs, imports }: AppPar
       steps.splice(options?.fallback ? steps.length : before++, 0, takingEvent(middleware));
     };
     const ev = { ...createEvent(invocation), use };
+    setFetchAtStart(ev.localFetch);
     for (const hook of ["onStart", "onInstall", "onActivate"] as const) {
       for (const handler of handlers) await handler[hook]?.(ev);
     }
+    setFetchAtStart();
     started = true;
   }
 

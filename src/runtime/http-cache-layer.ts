@@ -8,6 +8,7 @@ import { caches } from "./caches/global.ts";
 import { opened } from "./caches/registry.ts";
 import { logError } from "./error-log.ts";
 import type { Layer } from "./layer.ts";
+import { OWN_REQUEST } from "./own-request.ts";
 
 /** The context's URL is left out: its query may hold a token. */
 function logFailure(message: string, { error, status }: LogContext): void {
@@ -24,7 +25,7 @@ export function httpCache(name: string, { cacheKeyRules, ...options }: RequestOp
   setServiceCache(core);
   return (next) => (ev) => {
     const origin = (request: Request): Response | Promise<Response> =>
-      next(request === ev.request ? ev : { ...ev, request });
+      next(request === ev.request ? ev : { ...ev, request: Object.assign(request, { [OWN_REQUEST]: true }) });
     return serve(createExchange(core, ev.request, options, { origin, waitUntil: ev.waitUntil, gateway: true }));
   };
 }

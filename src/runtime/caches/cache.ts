@@ -1,6 +1,7 @@
+import { OWN_REQUEST } from "../own-request.ts";
 import { readOnlyError } from "../store-access.ts";
 import type { CacheDriver } from "./driver.ts";
-import { fetchAll, type Stored, splitUrl, suits, toQuery, toResponse, toStored, variantOf } from "./entry.ts";
+import { fetchAll, pathUrl, type Stored, splitUrl, suits, toQuery, toResponse, toStored, variantOf } from "./entry.ts";
 import { decode, eachKey, keyOf, NEVER, nextOrder, type Slot, writeSlot } from "./layout.ts";
 
 export interface CacheBacking {
@@ -120,23 +121,25 @@ export class Cache {
     const { ignoreMethod, ignoreSearch, ignoreVary } = options ?? {};
     if (query && query.method !== "GET" && !ignoreMethod) return [];
 
-    const found: Found[] = [];
-    const read = async (key: string): Promise<Slot> => {
-      const slot = decode(driver, await driver.get(key));
-      if (isLive(slot) && (!query || ignoreVary || !slot.entry.vary || suits(slot.entry, query.headers))) {
-        found.push([key, dropBodies ? { ...slot, body: undefined } : slot]);
-      }
-      return slot;
-    };
-    const parts = query ? splitUrl(query.url).slice(0, ignoreSearch ? 1 : 2) : [];
-    const key = await keyOf(driver, [this.#name, ...parts]);
-    if (!query || ignoreSearch) {
-      await eachKey(driver, key, read);
-    } else {
+    const found = new Map<string, Stored>();
+    const search = async (url?: string, pathsOnly?: boolean): Promise<void> => {
+      const read = async (key: string): Promise<Slot> => {
+        const slot = decode(driver, await driver.get(key));
+        if (!isLive(slot) || (pathsOnly && !slot.entry.isPath)) return slot;
+        if (!query || ignoreVary || !slot.entry.vary || suits(slot.entry, query.headers)) {
+          found.set(key, dropBodies ? { ...slot, body: undefined } : slot);
+        }
+        return slot;
+      };
+      const key = await keyOf(driver, [this.#name, ...(url ? splitUrl(url).slice(0, ignoreSearch ? 1 : 2) : [])]);
+      if (!query || ignoreSearch) return eachKey(driver, key, read);
       const { varies } = await read(key);
-      if (varies && ignoreVary) await eachKey(driver, key, (variant) => variant === key || read(variant));
-      else for (const [list] of varies ?? []) await read(await keyOf(driver, [variantOf(list, query.headers)], key));
-    }
-    return found.sort(([, a], [, b]) => a.entry.order - b.entry.order);
+      if (varies && ignoreVary) return eachKey(driver, key, (variant) => variant === key || read(variant));
+      for (const [list] of varies ?? []) await read(await keyOf(driver, [variantOf(list, query.headers)], key));
+    };
+    await search(query?.url);
+    // Only the request itself proves that its origin is this service's: anyone can choose a Host header.
+    if (query?.[OWN_REQUEST] && (dropBodies || !found.size)) await search(pathUrl(query.url), true);
+    return [...found].sort(([, a], [, b]) => a.entry.order - b.entry.order);
   }
 }

@@ -1,3 +1,4 @@
+import { fetchAtStart, type OWN_REQUEST } from "../own-request.ts";
 import { type Entry, NEVER, nextOrder, type Slot } from "./layout.ts";
 
 /** What a cache needs of a request. */
@@ -5,22 +6,32 @@ export interface Query {
   url: string;
   method: string;
   headers?: Headers;
+  isPath?: true;
+  [OWN_REQUEST]?: boolean;
 }
 
 export type Stored = Slot & { entry: Entry };
 
 const BASE = "http://localhost/";
-const URL_LIKE = /^([a-z][\w+.-]*:\/\/|\.{0,2}\/)/i;
+const ORIGIN = /^([a-z][\w+.-]*:)?\/\/[^/]*/i;
+const PATH = /^\.{0,2}\/(?!\/)/;
 
 export function toQuery(request: RequestInfo | URL): Query {
   if (request === undefined) throw new TypeError("A cache needs a Request, a URL or a string as its key.");
   if ((request as Request | null)?.method) return request as Request;
   const key = String(request);
+  const isPath = PATH.test(key) || undefined;
   // A bare key is escaped, so that "user:1" is not taken for a scheme and "a#1" differs from "a#2".
   return {
-    url: new URL(URL_LIKE.test(key) ? key : encodeURIComponent(key).replace("%3F", "?"), BASE).href,
+    url: new URL(isPath || ORIGIN.test(key) ? key : encodeURIComponent(key).replace("%3F", "?"), BASE).href,
     method: "GET",
+    isPath,
   };
+}
+
+/** The URL under which this one's path is stored. */
+export function pathUrl(url: string): string {
+  return url.replace(ORIGIN, "http://localhost");
 }
 
 /** The URL before its query, and the query. The fragment plays no part. */
@@ -68,6 +79,7 @@ export async function toStored(query: Query, response: Response, ttl?: number, d
     order: nextOrder(),
     expires: Math.min(NEVER, Math.ceil(Date.now() + 1000 * (ttl ?? declaredLifetime(headers) ?? defaultTtl ?? NEVER))),
     url: query.url,
+    isPath: query.isPath,
     // A visitor's credentials are not written to the store, unless matching needs them.
     requestHeaders: [...(query.headers ?? [])].filter(
       ([name]) => varied.includes(name) || !/^(cookie|(proxy-)?authorization)$/.test(name),
@@ -93,9 +105,10 @@ export async function fetchAll<Key extends RequestInfo | URL>(
     assertStorable(typeof key === "string" ? { url: new URL(key, BASE).href, method: "GET" } : toQuery(key));
   const fetched = await Promise.all(
     keys.map(async (key): Promise<[Key, Stored]> => {
-      const response = await fetch(key);
-      if (!response.ok) throw new TypeError(`${response.url} answered ${response.status}, so nothing was cached.`);
-      return [key, await toStored(toQuery(key), response, undefined, defaultTtl)];
+      const query = toQuery(key);
+      const response = await ((query.isPath && fetchAtStart) || fetch)(key as string);
+      if (!response.ok) throw new TypeError(`${query.url} answered ${response.status}, so nothing was cached.`);
+      return [key, await toStored(query, response, undefined, defaultTtl)];
     }),
   );
   fetched.forEach(([key, { entry }], index) => {
@@ -108,6 +121,13 @@ export async function fetchAll<Key extends RequestInfo | URL>(
   return fetched;
 }
 
+/** Gives a response, and its clones, the members that no constructor can. */
+function asFetched(response: Response, fetched: Entry["fetched"]): Response {
+  const members = { ...fetched, clone: () => asFetched(Response.prototype.clone.call(response), fetched) };
+  for (const [name, value] of Object.entries(members)) Object.defineProperty(response, name, { value });
+  return response;
+}
+
 export function toResponse({ entry, body }: Stored): Response {
   const { status, statusText, headers, hasBody, fetched } = entry;
   if (!status) return Response.error();
@@ -115,6 +135,5 @@ export function toResponse({ entry, body }: Stored): Response {
   const record = Object.fromEntries(headers);
   const init = { status, statusText, headers: "set-cookie" in record ? headers : record };
   const response = new Response(hasBody ? body : null, init);
-  if (fetched) for (const [name, value] of Object.entries(fetched)) Object.defineProperty(response, name, { value });
-  return response;
+  return fetched ? asFetched(response, fetched) : response;
 }

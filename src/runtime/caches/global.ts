@@ -1,9 +1,17 @@
 import { readOnlyError, unusedError } from "../store-access.ts";
-import { Cache } from "./cache.ts";
+import { Cache, type CacheBacking } from "./cache.ts";
 import type { CacheDriver } from "./driver.ts";
+import { toQuery } from "./entry.ts";
 import { eachKey, keyOf } from "./layout.ts";
 import { type CacheFamily, type DrivenFamily, families, opened } from "./registry.ts";
 import { forgetName, recordedNames, recordName } from "./wildcard-names.ts";
+
+/** Shared by all the objects that stand for one cache, so that the HTTP cache knows them for the same. */
+const IDENTITY = /* @__PURE__ */ Symbol.for("waybill.cacheIdentity");
+
+function cacheOver(name: string, backing: CacheBacking): Cache {
+  return Object.defineProperty(new Cache(name, backing), IDENTITY, { value: backing });
+}
 
 /** The exact key wins, then the longest wildcard, then the undeclared caches. */
 function keyFor(name: string): string {
@@ -29,7 +37,7 @@ function create(name: string): Cache {
   if (backing && !key.endsWith("*")) return new Cache(name, backing);
   let own: CacheDriver | undefined;
   const driver = (): CacheDriver => (own ??= !backing || backing.driver().inProcess ? make(name) : backing.driver());
-  return new Cache(name, { ...backing, driver, beforePut: () => recordName(driver(), name) });
+  return cacheOver(name, { ...backing, driver, beforePut: () => recordName(driver(), name) });
 }
 
 /** Undeclared caches have no backend in common, unless their memory is shared between workers. */
@@ -46,7 +54,9 @@ export const caches = {
   async open(name: string): Promise<Cache> {
     const cache = opened.get(name) ?? create(name);
     opened.set(name, cache);
-    return cache;
+    // The standard gives a new object each time. A declared cache stays the one that `env` holds.
+    const backing = Reflect.get(cache, IDENTITY);
+    return backing ? cacheOver(name, backing) : cache;
   },
 
   async has(name: string): Promise<boolean> {
@@ -74,6 +84,8 @@ export const caches = {
   },
 
   async match(request: RequestInfo | URL, options?: MultiCacheQueryOptions): Promise<Response | undefined> {
+    // A missing key is an error even when there is no cache to ask.
+    if (request === undefined) toQuery(request);
     for (const name of options?.cacheName === undefined ? await caches.keys() : [options.cacheName]) {
       const response = await (opened.get(name) ?? create(name)).match(request, options);
       if (response) return response;

@@ -18,6 +18,8 @@ export interface Entry {
   /** Epoch milliseconds. */
   expires: number;
   url: string;
+  /** It was put under a path such as "/a", which stands for that path of this service under any host name. */
+  isPath?: true;
   requestHeaders: HeaderList;
   /** The names in the response's Vary: in lower case, sorted and joined by commas. */
   vary: string;

@@ -1,5 +1,5 @@
 import type { DirectoryDriver, ObjectInfo } from "./driver.ts";
-import { notFound } from "./volume.ts";
+import { notFound, type Volume } from "./volume.ts";
 
 /** Up to this size a file is read at once, so that it is a true File to every API that takes one. */
 const EAGER_BYTES = 1_048_576;
@@ -17,16 +17,21 @@ function typeOf(name: string): string {
 
 type ReadRange = (start: number, end: number) => Promise<ReadableStream<Uint8Array>>;
 
-/** Makes a Blob or File, which may be empty, stand for `size` stored bytes from `offset`. */
-function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number, size: number): Shell {
+/** Makes a Blob or File stand for `size` stored bytes from `offset`. Its own bytes are read only while `isCurrent`. */
+function lazy<Shell extends Blob>(
+  shell: Shell,
+  read: ReadRange,
+  offset: number,
+  size: number,
+  isCurrent?: () => boolean,
+): Shell {
   const clamp = (at: number): number => Math.trunc(at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
-  const whole = async (): Promise<Response> => new Response(size ? await read(offset, offset + size) : null);
-  const arrayBuffer = async (): Promise<ArrayBuffer> => (await whole()).arrayBuffer();
+  const arrayBuffer = (): Promise<ArrayBuffer> => new Response(shell.stream()).arrayBuffer();
   const isHollow = !shell.size;
   Object.assign(Object.defineProperty(shell, "size", { value: size }), {
     [Symbol.asyncIterator]: () => shell.stream().values(),
     arrayBuffer,
-    text: async () => (await whole()).text(),
+    text: async () => new TextDecoder().decode(await arrayBuffer()),
     bytes: async () => new Uint8Array(await arrayBuffer()),
     slice: (start = 0, end = size, type = "") =>
       lazy(
@@ -34,8 +39,10 @@ function lazy<Shell extends Blob>(shell: Shell, read: ReadRange, offset: number,
         read,
         offset + clamp(start),
         Math.max(clamp(end) - clamp(start), 0),
+        isCurrent,
       ),
     stream() {
+      if (isCurrent?.()) return Blob.prototype.stream.call(shell);
       let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
       let cancelled = false;
       return new ReadableStream<Uint8Array>(
@@ -79,18 +86,22 @@ export async function readRange(
   throw new DOMException(`"${key}" has changed. Call getFile() again.`, "NotReadableError");
 }
 
-export async function openFile(driver: DirectoryDriver, key: string, name: string): Promise<File> {
+export async function openFile(volume: Volume, key: string, name: string): Promise<File> {
+  const driver = volume.driver();
   // A file that is replaced between the two calls is simply looked up again.
   for (let attempts = 20; ; attempts--) {
     const info = await existing(driver, key);
     const { size, lastModified, version } = info;
     const file = (...parts: BlobPart[]): File => new File(parts, name, { lastModified, type: typeOf(name) });
+    const stored: ReadRange = (start, end) => readRange(driver, key, start, end, version);
     if (!size) return file();
-    if (size > EAGER_BYTES || !attempts) {
-      const shell = file((await driver.blob?.(key, info)) ?? "");
-      return lazy(shell, (start, end) => readRange(driver, key, start, end, version), 0, size);
-    }
+    if (size > EAGER_BYTES || !attempts) return lazy(file((await driver.blob?.(key, info)) ?? ""), stored, 0, size);
     const stream = await driver.read(key, 0, size, version);
-    if (stream) return file(await new Response(stream).arrayBuffer());
+    if (stream) {
+      const copy = file(await new Response(stream).arrayBuffer());
+      const { changes } = volume;
+      // The standard fails a read of a changed file. The backend is asked only if this instance may have changed it.
+      return lazy(copy, stored, 0, size, () => volume.changes === changes);
+    }
   }
 }

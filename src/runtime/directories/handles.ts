@@ -1,11 +1,8 @@
 import { listAll } from "../pages.ts";
 import type { DirectoryDriver } from "./driver.ts";
 import { openFile } from "./file.ts";
-import { notFound, type Volume, writableDriver } from "./volume.ts";
-import { createWritable } from "./writable.ts";
-
-/** A writable that was dropped without `close` or `abort` must not keep its file locked for ever. */
-const LOCK_IDLE_MS = 60_000;
+import { assertUnlocked, notFound, type Volume, writableDriver } from "./volume.ts";
+import { createWritable, type WritableOptions } from "./writable.ts";
 
 /** Where each handle points, out of reach of the code that holds it. */
 const places = /* @__PURE__ */ new WeakMap<Handle, [Volume, string]>();
@@ -60,12 +57,11 @@ export class FileHandle extends Handle {
   declare readonly kind: "file";
 
   async getFile(): Promise<File> {
-    const [volume, key] = placeOf(this);
-    return openFile(volume.driver(), key, this.name);
+    return openFile(...placeOf(this), this.name);
   }
 
-  createWritable(options?: FileSystemCreateWritableOptions): Promise<FileSystemWritableFileStream> {
-    return createWritable(...placeOf(this), options?.keepExistingData);
+  createWritable(options?: WritableOptions): Promise<FileSystemWritableFileStream> {
+    return createWritable(...placeOf(this), options);
   }
 }
 
@@ -85,13 +81,10 @@ export class DirectoryHandle extends Handle {
     const [volume, folder] = placeOf(this);
     const path = folder + checked(name);
     const driver = writableDriver(volume);
-    for (const writer of volume.writers) {
-      if (writer.used < Date.now() - LOCK_IDLE_MS) volume.writers.delete(writer);
-      else if (`${writer.key}/`.startsWith(`${path}/`)) {
-        throw new DOMException(`"${writer.key}" is being written.`, "NoModificationAllowedError");
-      }
+    assertUnlocked(volume, path);
+    for (const key of [path, `${path}/`]) {
+      if (await exists(driver, key)) return remove(driver, key, options?.recursive).finally(() => volume.changes++);
     }
-    for (const key of [path, `${path}/`]) if (await exists(driver, key)) return remove(driver, key, options?.recursive);
     throw notFound(path);
   }
 

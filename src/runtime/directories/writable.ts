@@ -1,5 +1,10 @@
 import { existing, readRange } from "./file.ts";
-import { type Volume, writableDriver } from "./volume.ts";
+import { assertUnlocked, type Volume, writableDriver } from "./volume.ts";
+
+export interface WritableOptions extends FileSystemCreateWritableOptions {
+  /** `exclusive` refuses to share the file with another of this instance's writables. */
+  mode?: "exclusive" | "siloed";
+}
 
 function toOffset(value: unknown, what: string): number {
   if (value === undefined) throw new DOMException(`The command needs a ${what}.`, "SyntaxError");
@@ -11,12 +16,12 @@ function toOffset(value: unknown, what: string): number {
 export async function createWritable(
   volume: Volume,
   key: string,
-  keepExistingData?: boolean,
+  options?: WritableOptions,
 ): Promise<FileSystemWritableFileStream> {
   const driver = writableDriver(volume);
   const { size, version } = await existing(driver, key);
   const draft = await driver.draft(key);
-  const lock = { key, used: Date.now() };
+  const lock = { key, used: Date.now(), exclusive: options?.mode === "exclusive" };
   let position = 0;
   let closed = false;
 
@@ -59,15 +64,22 @@ export async function createWritable(
     throw error;
   }
 
-  volume.writers.add(lock);
-  if (keepExistingData && size) await readRange(driver, key, 0, size, version).then(appendAll).catch(fail);
+  try {
+    assertUnlocked(volume, key, !lock.exclusive);
+    volume.writers.add(lock);
+    if (options?.keepExistingData && size) await appendAll(await readRange(driver, key, 0, size, version));
+  } catch (error) {
+    await fail(error);
+  }
   position = 0;
 
   const stream = new WritableStream<FileSystemWriteChunkType>({
     write: (chunk) => apply(chunk).catch(fail),
-    close() {
+    async close() {
       closed = true;
-      return draft.commit().then(() => void volume.writers.delete(lock), fail);
+      await draft.commit().catch(fail);
+      volume.writers.delete(lock);
+      volume.changes++;
     },
     abort,
   });

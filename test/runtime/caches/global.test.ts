@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import fc from "fast-check";
 import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
+import { coreOf } from "../../../src/http-cache/cache.ts";
 import { caches } from "../../../src/runtime/caches/global.ts";
 import { memoryCache } from "../../../src/runtime/caches/memory-driver.ts";
 import { cacheStore } from "../../../src/runtime/caches/store.ts";
@@ -121,4 +122,24 @@ it("agrees with the standard's list of entries after any puts and deletes", asyn
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+it("gives a new object for each open, which the HTTP cache knows for the same cache", async () => {
+  const [first, second, other] = [await caches.open("a"), await caches.open("a"), await caches.open("b")];
+  expect(first).not.toBe(second);
+  await first.put("key", new Response("shared"));
+  expect(await (await second.match("key"))?.text()).toBe("shared");
+  expect(coreOf(first)).toBe(coreOf(second));
+  expect(coreOf(first)).not.toBe(coreOf(other));
+});
+
+it("needs a key even when there is no cache to ask", async () => {
+  await expect(caches.match()).rejects.toThrow(TypeError);
+});
+
+it("keeps a fetched response's URL in the clones of a hit", async () => {
+  const cache = await caches.open("a");
+  await cache.put("key", await fetch("data:,text"));
+  const clone = (await cache.match("key"))?.clone().clone();
+  expect([clone?.url, clone?.type, await clone?.text()]).toEqual(["data:,text", "basic", "text"]);
 });
