@@ -11,6 +11,8 @@ import { planService } from "../src/plan/standalone.ts";
 export interface Contest {
   /** The source of a node:http server that prints its URL. */
   bare: string;
+  /** Its name, if it is more than node:http. */
+  rival?: string;
   handler: string;
   settings?: Partial<Parameters<typeof planService>[1]>;
   /** Throws unless the warmed-up service does what is to be measured. */
@@ -81,6 +83,7 @@ function summary(ratios: number[]): string {
 
 /** Prints Waybill's requests a second as a ratio to the bare server's, over interleaved rounds. */
 export async function compare(contest: Contest): Promise<void> {
+  const { rival = "node:http" } = contest;
   const root = mkdtempSync(join(tmpdir(), "waybill-bench-"));
   try {
     const urls = { bare: await serve("-e", contest.bare), waybill: await serve(await build(root, contest)) };
@@ -94,12 +97,11 @@ export async function compare(contest: Contest): Promise<void> {
       const bare = early ?? (await measure(urls.bare));
       ratios.clock.push(waybill.clock / bare.clock);
       ratios.cpu.push(waybill.cpu / bare.cpu);
-      console.log(`node:http ${figures(bare)}, Waybill ${figures(waybill)}`);
+      console.log(`${rival} ${figures(bare)}, Waybill ${figures(waybill)}`);
     }
-    console.log(`Waybill / node:http on Node ${process.versions.node}`);
+    console.log(`Waybill / ${rival} on Node ${process.versions.node}`);
     console.log(`  by the clock:      ${summary(ratios.clock)}`);
-    // Only the worker's time is known, and the supervisor has a hand in every new connection.
-    if (!closing) console.log(`  by processor time: ${summary(ratios.cpu)}`);
+    console.log(`  by processor time: ${summary(ratios.cpu)}`);
   } finally {
     for (const child of children) child.kill();
     rmSync(root, { recursive: true });
