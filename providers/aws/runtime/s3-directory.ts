@@ -4,6 +4,7 @@ import type { DriverContext } from "../../../src/runtime/host.ts";
 import type { Page } from "../../../src/runtime/pages.ts";
 import { readOnlyError } from "../../../src/runtime/store-access.ts";
 import { AwsError, type Call, type Credentials, credentialsOf, retrying, signedFetch } from "./signed-fetch.ts";
+import { freeingSpentBuffers, freeSpentBuffers } from "./spent-buffers.ts";
 
 export interface S3Settings extends Partial<Credentials> {
   /** The bucket's own base URL, with the bucket in its host or its path. */
@@ -54,6 +55,7 @@ function uploadTo(send: Send, key: string): Upload {
       }
       const { headers } = await drained(send(key, `?partNumber=${number}&${upload}`, { method: "PUT", body }));
       parts[number - 1] = `<Part><PartNumber>${number}</PartNumber><ETag>${headers.get("etag")}</ETag></Part>`;
+      freeSpentBuffers();
     },
     async complete() {
       const body = `<CompleteMultipartUpload>${parts.join("")}</CompleteMultipartUpload>`;
@@ -108,7 +110,7 @@ export function s3Directory(context: DriverContext<S3Settings>): DirectoryDriver
     async read(key, start, end, version) {
       const headers = { range: `bytes=${start}-${end - 1}`, "if-match": version };
       const response = await send(key, "", { headers }, [404, 412, 416]);
-      if (response.ok) return response.body ?? undefined;
+      if (response.ok) return response.body ? freeingSpentBuffers(response.body, end - start) : undefined;
       await response.arrayBuffer();
       return undefined;
     },
