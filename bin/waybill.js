@@ -1,8 +1,6 @@
 #!/usr/bin/env node
-import module from "node:module";
+import { createRequire } from "node:module";
 
-// Before anything is loaded, so that later runs skip compiling it. Node 20 has no such cache.
-module.enableCompileCache?.();
-await module
-  .createRequire(import.meta.url)("../dist/bundled/waybill.cjs")
-  .main();
+const require = createRequire(import.meta.url);
+const { launch } = require("../dist/bundled/launch.cjs");
+await launch(require.resolve("../dist/bundled/waybill.cjs"), process.argv[2]).main();

@@ -15,6 +15,7 @@ const otherPackagesOutside: Plugin = {
     onResolve({ filter: /^[^./]/ }, ({ path, importer }) =>
       BUNDLED_PACKAGES.test(path) || importer.includes("node_modules") ? undefined : { external: true },
     );
+    onResolve({ filter: /\/import-file\.ts$/ }, () => ({ path: "../src/import-file.js", external: true }));
   },
 };
 
@@ -70,7 +71,9 @@ export async function bundleCli(): Promise<Record<string, string>> {
     format: "cjs",
     banner: { js: '"use strict";\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
     define: { "import.meta.url": "bundleUrl" },
-    logOverride: { "empty-import-meta": "error" },
+    // Code from a cache cannot `import()`. Packages are required instead, and files go through `importFile`.
+    supported: { "dynamic-import": false },
+    logOverride: { "empty-import-meta": "error", "unsupported-dynamic-import": "error" },
     plugins: [leanSdk, otherPackagesOutside, vendorModulesInside],
     metafile: true,
     write: false,

@@ -8,6 +8,7 @@ import type { BuildRequest } from "../../../src/bundle/artifact.ts";
 import { generatedFile } from "../../../src/bundle/artifact-file.ts";
 import { PUBLIC } from "../../../src/bundle/static-assets.ts";
 import { messageOf, WaybillError } from "../../../src/errors.ts";
+import { importFile } from "../../../src/import-file.ts";
 import type { FinishedBuild } from "../../vendor.ts";
 import { type DeployContents, EDGE_FOLDER, WEB_FUNCTION } from "../deploy-contents.ts";
 import { opaquePath } from "../runtime/cdn.ts";
@@ -48,7 +49,7 @@ async function writeEszip(tool: Tool, root: string, staging: string): Promise<Ui
 }
 
 async function manifestFor(tool: Tool, hash: string): Promise<string> {
-  const { generateManifest, validateManifest }: EdgeBundler = await import(tool.main);
+  const { generateManifest, validateManifest }: EdgeBundler = await importFile(tool.main);
   const { manifest } = generateManifest({
     bundles: [{ extension: ".eszip", format: FORMAT, hash }],
     functions: [{ name: WEB_FUNCTION, path: ENTRY.path }],

@@ -5,6 +5,7 @@ import type { BuildRequest } from "../../../src/bundle/artifact.ts";
 import { type ArtifactFile, generatedFile } from "../../../src/bundle/artifact-file.ts";
 import { literal } from "../../../src/bundle/module-writer.ts";
 import { PUBLIC } from "../../../src/bundle/static-assets.ts";
+import { importFile } from "../../../src/import-file.ts";
 import type { ServicePlan } from "../../../src/plan/plan.ts";
 import type { FinishedBuild } from "../../vendor.ts";
 import { type PackagedFunction, type Route, WEB_FUNCTION } from "../deploy-contents.ts";
@@ -89,7 +90,7 @@ export async function finishFunctions(
   const sources = [...carried, ...entries.map(([name, source]) => generatedFile(`${name}.mjs`, source))];
 
   const packaged = await packageOnce(build, sources, [tool.version, NODE_VERSION], async (staging) => {
-    const { zipFunction }: ZipIt = await import(tool.main);
+    const { zipFunction }: ZipIt = await importFile(tool.main);
     const config = { nodeBundler: "none", nodeVersion: NODE_VERSION, includedFiles: ["server/**", `${PUBLIC}**`] };
     const functions: Record<string, PackagedFunction> = {};
     const archives: ArtifactFile[] = [];
