@@ -3,18 +3,22 @@ import { Config, getProject, log, RunError, runtime } from "@pulumi/pulumi";
 import { buildServices } from "../src/bundle/build-services.ts";
 import { checkAccounts } from "../src/engine/accounts.ts";
 import { checkProjectName } from "../src/engine/project-file.ts";
+import { verifyAccounts } from "../src/engine/recorded-accounts.ts";
+import { checkStoreKeys } from "../src/engine/store-identity.ts";
 import { isWaybillError } from "../src/errors.ts";
 import { App, planApp } from "./components/app.ts";
-import { recordRelease } from "./record-release.ts";
+import { readOwnState, recordRelease } from "./record-release.ts";
 
 async function declareApp(): Promise<App> {
   const { plan, paths } = planApp({ manifest: new Config("waybill").get("manifest") });
   checkProjectName(plan.project, getProject());
   checkAccounts(plan, paths.root);
-  const artifacts = await buildServices(plan, paths);
+  const [artifacts, state] = await Promise.all([buildServices(plan, paths), readOwnState(plan, paths)]);
+  const accounts = await verifyAccounts({ root: paths.root, stack: plan.stack, plan, state });
+  checkStoreKeys(plan, state);
   for (const warning of Object.values(artifacts).flatMap(({ warnings }) => warnings)) void log.warn(warning);
-  const releases = runtime.isDryRun() ? undefined : await recordRelease(plan, paths, artifacts);
-  return new App(plan.project, { plan, paths, artifacts, releases });
+  const releases = runtime.isDryRun() ? undefined : await recordRelease(plan, paths, artifacts, state);
+  return new App(plan.project, { plan, paths, artifacts, accounts, releases });
 }
 
 const app = await declareApp().catch((error: unknown) => {

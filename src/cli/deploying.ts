@@ -1,7 +1,17 @@
-import { guardUpdate } from "../engine/data-guard.ts";
-import { applyChanges, checkBuilds, checkPreviewHolds, type Deployment, previewChanges } from "../engine/deploy.ts";
+import { isDeepStrictEqual } from "node:util";
+import { guardUpdate, storedData } from "../engine/data-guard.ts";
+import {
+  applyChanges,
+  checkBuilds,
+  checkPreviewHolds,
+  type Deployment,
+  type Preview,
+  settleAndPreview,
+} from "../engine/deploy.ts";
 import { outputsOf } from "../engine/outputs.ts";
-import { readState, type StateResource } from "../engine/stack.ts";
+import { accountsIn } from "../engine/recorded-accounts.ts";
+import { readState } from "../engine/stack.ts";
+import { storesOf } from "../plan/plan.ts";
 import { releasesIn } from "../releases/release.ts";
 import { changesAsText } from "./change-formats.ts";
 import { outputsAsText } from "./outputs.ts";
@@ -15,8 +25,12 @@ export interface DeployOptions {
   json?: boolean;
 }
 
-/** A run that was interrupted after its last change has not recorded its outputs and its release. */
-function isRecorded({ release }: Deployment, state: StateResource[]): boolean {
+/** With no change to any resource, there may still be an account, a store's key or an interrupted release to record. */
+function isRecorded({ plan, release }: Deployment, { state, accounts }: Preview): boolean {
+  const isRenamed = storedData(state).some(({ kind, name, identity }) =>
+    storesOf(plan).some((store) => store.kind === kind && store.identity === identity && store.key !== name),
+  );
+  if (isRenamed || !isDeepStrictEqual(accountsIn(state), accounts)) return false;
   const [{ services }, [latest]] = [outputsOf(state), releasesIn(state)];
   return Object.entries(release.builds).every(
     ([key, id]) => services[key]?.buildId === id && latest?.builds[key] === id,
@@ -26,7 +40,7 @@ function isRecorded({ release }: Deployment, state: StateResource[]): boolean {
 /** What `up` and `rollback` share: preview, guard, ask, apply, and check that the new build answers. */
 export async function deploy(deployment: Deployment, { yes, allowDelete = [], json }: DeployOptions): Promise<void> {
   const { workspace, plan } = deployment;
-  const preview = await previewChanges(deployment);
+  const preview = await settleAndPreview(deployment);
   const { changes } = preview;
   (json ? note : print)(changesAsText(changes));
 
@@ -41,7 +55,7 @@ export async function deploy(deployment: Deployment, { yes, allowDelete = [], js
   }
 
   let { state } = preview;
-  if (changes.length > 0 || !isRecorded(deployment, state)) {
+  if (changes.length > 0 || !isRecorded(deployment, preview)) {
     await applyChanges(deployment, preview, released, stepProgress());
     state = await readState(workspace);
   }

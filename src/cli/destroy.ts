@@ -1,7 +1,10 @@
 import { guardDestroy, type StoredData } from "../engine/data-guard.ts";
-import { destroyStack } from "../engine/destroy.ts";
+import { destroyStack, prepareDestroy } from "../engine/destroy.ts";
+import { locateProject } from "../engine/locate-project.ts";
 import { outputsOf } from "../engine/outputs.ts";
-import { readState } from "../engine/stack.ts";
+import { isWaybillError } from "../errors.ts";
+import { loadPlan } from "../plan/load-plan.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { CommonOptions } from "./program.ts";
 import { confirm } from "./prompts.ts";
 import { stepProgress } from "./step-progress.ts";
@@ -14,12 +17,22 @@ interface DestroyOptions extends CommonOptions {
   json?: boolean;
 }
 
-const named = (stores: StoredData[]): Omit<StoredData, "resources">[] =>
+const named = (stores: StoredData[]): Pick<StoredData, "kind" | "name">[] =>
   stores.map(({ kind, name }) => ({ kind, name }));
+
+/** Only to tell which account is meant: `destroy` works while the manifest has mistakes. */
+function readablePlan({ manifest, stack }: CommonOptions): Plan | undefined {
+  try {
+    return loadPlan(locateProject(process.cwd(), manifest).manifestFile, stack);
+  } catch (error) {
+    if (isWaybillError(error)) return undefined;
+    throw error;
+  }
+}
 
 export async function destroy(options: DestroyOptions): Promise<void> {
   const workspace = await deployedWorkspace(options);
-  const state = await readState(workspace);
+  const state = await prepareDestroy(workspace, options.allowDelete, readablePlan(options));
   const { kept, deleted } = guardDestroy(state, options.allowDelete);
   const say = options.json ? note : print;
 

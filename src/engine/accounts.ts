@@ -5,7 +5,7 @@ import { WaybillError } from "../errors.ts";
 import type { Plan, StackPlan, VendorName } from "../plan/plan.ts";
 import { readStackConfig } from "./project-file.ts";
 
-function settingsOf(
+export function settingsOf(
   { name, account }: Vendor,
   stack: StackPlan,
 ): { values: Record<string, string>; missing: string[] } {
@@ -33,10 +33,25 @@ function refuse(stack: string, problems: string[]): void {
   throw new WaybillError(`The stack "${stack}" lacks account details, so nothing was changed:\n${list}`);
 }
 
+export function calledVendors(plan: Plan): Vendor[] {
+  return vendorsOf(plan).filter(({ account }) => account && (account.isNeeded?.(plan) ?? true));
+}
+
+/** For `destroy`, which takes every setting from the state. */
+export function checkCredentials(called: Vendor[], root: string, stack: string): void {
+  const configKeys = Object.keys(readStackConfig(root, stack));
+  refuse(
+    stack,
+    called.flatMap((vendor) => missingCredentials(vendor, configKeys)),
+  );
+}
+
 export function missingAccountDetails(plan: Plan, root: string): string[] {
   const configKeys = Object.keys(readStackConfig(root, plan.stack));
-  const called = vendorsOf(plan).filter(({ account }) => account?.isNeeded?.(plan) ?? true);
-  return called.flatMap((vendor) => [...missingCredentials(vendor, configKeys), ...settingsOf(vendor, plan).missing]);
+  return calledVendors(plan).flatMap((vendor) => [
+    ...missingCredentials(vendor, configKeys),
+    ...settingsOf(vendor, plan).missing,
+  ]);
 }
 
 /** One message for every vendor of the stack, before anything is created. */

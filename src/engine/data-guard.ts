@@ -8,6 +8,10 @@ const allowFlags = (names: string[]): string =>
   names.map((name) => `--allow-delete ${name.includes("*") ? `'${name}'` : name}`).join(" ");
 
 function whyRefused({ op, kind, name, destroysData, resources }: Change): string {
+  const identity = ownerOf(resources[0]?.urn ?? "")?.identity ?? name;
+  if (op === "delete" && identity !== name) {
+    return `${kind} "${name}" would be deleted, as no entry has \`renamedFrom: ${identity}\`, the key that it was created under`;
+  }
   if (!destroysData) return `${kind} "${name}" would lose its protection, as the stack is now ephemeral`;
   if (op === "delete") return `${kind} "${name}" would be deleted, as it is no longer in the manifest`;
   const fields = resources.flatMap((resource) => (resource.destroysData ? resource.fields : []));
@@ -25,7 +29,7 @@ export function guardUpdate(changes: Change[], allowed: string[], ephemeral: boo
   const refused = changes.filter((change) => isGuarded(change) && !allowed.includes(change.name));
   if (refused.length > 0) {
     const renaming = refused.some(({ op }) => op === "delete")
-      ? "To rename a store, give the new entry `renamedFrom: <its old key>`. "
+      ? "To rename a store, give the new entry `renamedFrom: <the key that it was created under>`. "
       : "";
     throw new WaybillError(
       `This change could lose data, so nothing was changed:\n${refused.map((change) => `  ${whyRefused(change)}`).join("\n")}`,
@@ -40,6 +44,8 @@ export function guardUpdate(changes: Change[], allowed: string[], ephemeral: boo
 export interface StoredData {
   kind: Owner["kind"];
   name: string;
+  /** The key that it was created under. */
+  identity: string;
   resources: StateResource[];
 }
 
@@ -53,6 +59,7 @@ export function storedData(state: StateResource[]): StoredData[] {
     .filter(({ isComponent }) => isComponent)
     .map(({ kind, identity, resource }) => ({
       kind,
+      identity,
       name: String(resource.outputs?.key ?? identity),
       resources: owned
         .filter(

@@ -12,7 +12,10 @@ import type { Program } from "./inline-program.ts";
 import { type Operation, runOperation } from "./operation.ts";
 import type { StackOutputs } from "./outputs.ts";
 import { withoutProtection } from "./protection.ts";
-import { creatingStack, readState, type StateResource } from "./stack.ts";
+import { type Accounts, verifyAccounts } from "./recorded-accounts.ts";
+import { isUnsettled, settleInterruptedRun } from "./recovery.ts";
+import { creatingStack, exportStack, readState, type StateResource } from "./stack.ts";
+import { checkDeletions, checkStoreKeys } from "./store-identity.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** One stack, planned and built, and ready for the engine. */
@@ -33,30 +36,57 @@ export interface Preview {
   changes: Change[];
   /** The state that the changes apply to, with its secrets. */
   state: StateResource[];
+  accounts: Accounts;
 }
 
-function programOf({ plan, paths, artifacts }: Deployment, releases?: Release[]): Program {
-  return async () => new App(plan.project, { plan, paths, artifacts, releases }).outputs;
+function programOf({ plan, paths, artifacts }: Deployment, accounts: Accounts, releases?: Release[]): Program {
+  return async () => new App(plan.project, { plan, paths, artifacts, accounts, releases }).outputs;
 }
 
 const excludeFlags = ({ untouched = [] }: Deployment): string[] =>
   untouched.flatMap((pattern) => ["--exclude", pattern]);
 
-export function previewChanges(deployment: Deployment): Promise<Preview> {
+/** Ends a preview that would be of a state which is about to be settled. */
+class UnsettledError extends WaybillError {}
+
+async function previewOnce(deployment: Deployment, mustBeSettled: boolean): Promise<Preview> {
   const { workspace, plan, release } = deployment;
-  // The data guard judges the whole list of steps, so `protect` must not cut the preview short.
-  const operation = {
-    args: ["preview", "--ignore-protect", ...excludeFlags(deployment)],
-    program: programOf(deployment),
+  // The state is read while the engine starts. Should both fail, the preview's error is the one to report.
+  const reading = exportStack(workspace, { withSecrets: true });
+  reading.catch(() => {});
+  let accounts: Accounts = {};
+  const program: Program = async () => {
+    const { deployment: snapshot } = await reading;
+    const state = snapshot.resources ?? [];
+    accounts = await verifyAccounts({ ...workspace, plan, state });
+    checkStoreKeys(plan, state);
+    if (isUnsettled(snapshot)) {
+      if (mustBeSettled) throw new UnsettledError("An interrupted run is not settled.", "Run the command again.");
+      workspace.reporter.note("warning: A run is in progress or was interrupted, so some of this may be done already.");
+    }
+    return programOf(deployment, accounts)();
   };
-  return creatingStack(workspace, async () => {
-    const reading = readState(workspace, { withSecrets: true });
-    // Should both fail, the preview's error is the one to report.
-    reading.catch(() => {});
-    const steps = await runOperation(workspace, operation);
-    const state = await reading;
-    return { state, changes: explainChanges(summarizeSteps(steps, plan), releasesIn(state)[0], release) };
-  });
+  // The data guard judges the whole list of steps, so `protect` must not cut the preview short.
+  const args = ["preview", "--ignore-protect", ...excludeFlags(deployment)];
+  const steps = await runOperation(workspace, { args, program });
+  checkDeletions(plan, steps);
+  const state = (await reading).deployment.resources ?? [];
+  return { state, accounts, changes: explainChanges(summarizeSteps(steps, plan), releasesIn(state)[0], release) };
+}
+
+export function previewChanges(deployment: Deployment): Promise<Preview> {
+  return creatingStack(deployment.workspace, () => previewOnce(deployment, false));
+}
+
+/** For a run that will go on to deploy: what an interrupted run left is settled first. */
+export async function settleAndPreview(deployment: Deployment): Promise<Preview> {
+  try {
+    return await creatingStack(deployment.workspace, () => previewOnce(deployment, true));
+  } catch (error) {
+    if (!(error instanceof UnsettledError)) throw error;
+  }
+  await settleInterruptedRun(deployment.workspace);
+  return previewOnce(deployment, true);
 }
 
 /** For after a question: a preview does not lock the stack, so someone else may have deployed meanwhile. */
@@ -71,7 +101,7 @@ export async function checkPreviewHolds({ workspace }: Deployment, { state }: Pr
 /** `released` are the URNs that `guardUpdate` let go. */
 export async function applyChanges(
   deployment: Deployment,
-  { state }: Preview,
+  { state, accounts }: Preview,
   released: string[],
   onStep: Operation["onStep"],
 ): Promise<void> {
@@ -81,7 +111,7 @@ export async function applyChanges(
   const args = ["up", "--yes", "--skip-preview", ...excludeFlags(deployment)];
   await withoutProtection(workspace, released, {
     args,
-    program: programOf(deployment, deployment.history(recorded)),
+    program: programOf(deployment, accounts, deployment.history(recorded)),
     onStep,
   });
 }

@@ -1,12 +1,59 @@
-import type { StoredData } from "./data-guard.ts";
-import type { Operation } from "./operation.ts";
+import { loadVendorModule } from "../../providers/load.ts";
+import type { Plan } from "../plan/plan.ts";
+import { checkCredentials } from "./accounts.ts";
+import { guardDestroy, type StoredData } from "./data-guard.ts";
+import { type Operation, runOperation } from "./operation.ts";
+import { describeOwner } from "./owner.ts";
 import { setProtection, withoutProtection } from "./protection.ts";
+import { vendorsHolding, verifyAccounts } from "./recorded-accounts.ts";
+import { isUnsettled, settleInterruptedRun } from "./recovery.ts";
+import { exportStack, readState, type StateResource } from "./stack.ts";
 import type { Workspace } from "./workspace.ts";
 
 function urnsOf(stores: StoredData[], protect: boolean): string[] {
   return stores.flatMap(({ resources }) =>
     resources.filter((one) => Boolean(one.protect) === protect).map(({ urn }) => urn),
   );
+}
+
+/** Under another account's credentials, a vendor's plugin would take each resource for already deleted. */
+async function checkAccess(
+  workspace: Workspace,
+  state: StateResource[],
+  touched: StateResource[],
+  plan?: Plan,
+): Promise<void> {
+  const only = vendorsHolding(touched);
+  checkCredentials(only, workspace.root, workspace.stack);
+  const verify = (): Promise<Record<string, unknown>> => verifyAccounts({ ...workspace, state, plan, only });
+  const needsProgram = only.some(({ name }) => loadVendorModule(name, "infra/account")?.account.identifiesInProgram);
+  await (needsProgram ? runOperation(workspace, { args: ["preview", "--ignore-protect"], program: verify }) : verify());
+}
+
+/** The state to destroy, once the credentials are known to be the stack's and an interrupted run is settled. */
+export async function prepareDestroy(workspace: Workspace, allowed: string[], plan?: Plan): Promise<StateResource[]> {
+  const { deployment: snapshot } = await exportStack(workspace);
+  const { resources: state = [], pending_operations: pending = [] } = snapshot;
+  if (!isUnsettled(snapshot)) {
+    const kept = guardDestroy(state, allowed).kept.flatMap(({ resources }) => resources);
+    await checkAccess(
+      workspace,
+      state,
+      state.filter((resource) => !kept.includes(resource)),
+      plan,
+    );
+    return state;
+  }
+  const all = [...state, ...pending.map(({ resource }) => resource)];
+  await checkAccess(workspace, all, all, plan);
+  await settleInterruptedRun(workspace);
+  for (const { type, resource } of pending) {
+    if (type !== "creating" || !resource.type.startsWith("waybill:")) continue;
+    workspace.reporter.note(
+      `warning: ${describeOwner(resource.urn)}: the create of ${resource.type} was interrupted. To remove what it may have made, run \`waybill up\` and then destroy again.`,
+    );
+  }
+  return readState(workspace);
 }
 
 /** Removes everything but the stores that `guardDestroy` kept. They stay in state, for the next `up`. */

@@ -32,7 +32,8 @@ export async function runOperation(workspace: Workspace, { args, program, onStep
     }
     if (resOutputsEvent) onStep?.(resOutputsEvent.metadata, "done");
     if (diagnosticEvent?.severity === "error") errors.add(about(diagnosticEvent.urn, diagnosticEvent.message));
-    if (diagnosticEvent?.severity === "warning") {
+    // Its advice on pending operations is for those who must settle them by hand.
+    if (diagnosticEvent?.severity === "warning" && !diagnosticEvent.message.includes("pending operations")) {
       reporter.note(`warning: ${about(diagnosticEvent.urn, diagnosticEvent.message)}`);
     }
   };

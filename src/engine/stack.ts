@@ -8,17 +8,37 @@ import type { Workspace } from "./workspace.ts";
 export interface StateResource {
   urn: string;
   type: string;
+  id?: string;
   parent?: string;
+  provider?: string;
+  /** It has been replaced, and is yet to be deleted. */
+  delete?: boolean;
+  /** It has been deleted, and is yet to be replaced. */
+  pendingReplacement?: boolean;
+  initErrors?: string[];
   protect?: boolean;
   inputs?: Record<string, Json>;
   outputs?: Record<string, Json>;
 }
 
-export async function readState(workspace: Workspace, { withSecrets = false } = {}): Promise<StateResource[]> {
-  const exported: { deployment?: { resources?: StateResource[] } } = JSON.parse(
+export interface Snapshot {
+  resources?: StateResource[];
+  /** What the engine had begun, and has not seen the end of. */
+  pending_operations?: { type: string; resource: StateResource }[];
+}
+
+export async function exportStack(
+  workspace: Workspace,
+  { withSecrets = false } = {},
+): Promise<{ deployment: Snapshot }> {
+  const exported = JSON.parse(
     await runEngine(workspace, ["stack", "export", ...(withSecrets ? ["--show-secrets"] : [])]),
   );
-  return exported.deployment?.resources ?? [];
+  return { ...exported, deployment: exported.deployment ?? {} };
+}
+
+export async function readState(workspace: Workspace, options?: { withSecrets: boolean }): Promise<StateResource[]> {
+  return (await exportStack(workspace, options)).deployment.resources ?? [];
 }
 
 /** Runs `work`. If the stack turns out not to exist, creates it and runs `work` again. */

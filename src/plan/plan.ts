@@ -38,6 +38,8 @@ export interface StorePlan {
   key: string;
   /** The key that the store was created under: `renamedFrom`, or else `key`. */
   identity: string;
+  /** As written, which may be the key itself. */
+  renamedFrom?: string;
   type: StoreType;
   /** Absent when there is nothing to provision: `memory` and `custom` stores. */
   provider?: VendorName;

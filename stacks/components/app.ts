@@ -12,6 +12,7 @@ import type { Artifact, ProjectPaths } from "../../src/bundle/artifact.ts";
 import { buildRequests } from "../../src/bundle/build-request.ts";
 import { manifestAt } from "../../src/engine/locate-project.ts";
 import { COMPONENT_TYPES, componentName } from "../../src/engine/owner.ts";
+import type { Accounts } from "../../src/engine/recorded-accounts.ts";
 import { loadPlan } from "../../src/plan/load-plan.ts";
 import { type Json, type Plan, type StorePlan, secretsOf } from "../../src/plan/plan.ts";
 import type { Release } from "../../src/releases/release.ts";
@@ -36,6 +37,8 @@ export interface PlannedApp extends Pick<AppArgs, "secrets"> {
   artifacts?: Record<string, Artifact>;
   /** The history to record once every service is deployed, newest first. */
   releases?: Release[];
+  /** Where it is being deployed, to record. */
+  accounts?: Accounts;
 }
 
 type StoreClass<Store> = new (name: string, args: PlannedStore, options: ComponentResourceOptions) => Store;
@@ -62,10 +65,10 @@ export class App extends ComponentResource {
   readonly services: Record<string, Service> = {};
 
   constructor(name: string, args: AppArgs | PlannedApp = {}, options?: ComponentResourceOptions) {
-    const { plan, paths, artifacts, secrets, releases = [] } = "plan" in args ? args : planApp(args);
+    const { plan, paths, artifacts, secrets, accounts = {}, releases = [] } = "plan" in args ? args : planApp(args);
     // Before anything is declared, and for all services at once.
     const secretValues = resolveSecrets(secretsOf(plan), secrets);
-    super(COMPONENT_TYPES.app, name, {}, options);
+    super(COMPONENT_TYPES.app, name, Object.keys(accounts).length > 0 ? { accounts } : {}, options);
 
     const declareStores = <Store>(Class: StoreClass<Store>, plans: Record<string, StorePlan>): Record<string, Store> =>
       Object.fromEntries(

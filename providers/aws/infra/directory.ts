@@ -23,7 +23,8 @@ function declareBucket(
   const data = new (sdk.load("s3/bucket").Bucket)(
     name,
     { bucket: globalName, region, forceDestroy: true },
-    { ...options, ...dataOptions },
+    // Its replacement needs its name.
+    { ...options, ...dataOptions, deleteBeforeReplace: true },
   );
   const { bucket } = data;
   const privacy = new (sdk.load("s3/bucketPublicAccessBlock").BucketPublicAccessBlock)(

@@ -51,7 +51,7 @@ function configuredSettings(): Record<string, unknown> {
   return Object.fromEntries(keys.map((key) => [key, config.requireSecret(key).apply(parse)]));
 }
 
-function providerFor(region: string, load: Sdk["load"]): Provider {
+export function providerFor(region: string, load: Sdk["load"]): Provider {
   const program = runtime.getStackResource() ?? runtime;
   const known = providers.get(program) ?? new Map<string, Provider>();
   const provider =

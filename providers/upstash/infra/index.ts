@@ -43,7 +43,8 @@ function newDatabase({ name, store, paths, inputs, dataOptions }: StoreRequest):
       // A full database then refuses writes, and drops nothing that was stored.
       eviction: false,
     },
-    dataOptions,
+    // Its replacement needs its name.
+    { ...dataOptions, deleteBeforeReplace: true },
   );
   const host = database.endpoint.apply(restHost);
   return {

@@ -15,6 +15,7 @@ export interface GraphResource {
   custom: boolean;
   parent: string;
   protect: boolean;
+  deleteBeforeReplace?: true;
   dependencies: string[];
   /** As the engine would get them, with secrets wrapped. */
   inputs: Properties;

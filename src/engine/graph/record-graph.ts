@@ -28,6 +28,7 @@ function describe(request: proto.RegisterResourceRequest, prefix: string): Graph
     parent,
     custom: request.getCustom(),
     protect: request.getProtect() === true,
+    ...(request.getDeletebeforereplace() && { deleteBeforeReplace: true }),
     dependencies: request.getDependenciesList().toSorted(),
     inputs,
     outputs: isProvider ? { id: name } : request.getCustom() ? standInOutputs(urn, type, inputs) : {},

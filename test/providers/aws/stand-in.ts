@@ -20,10 +20,13 @@ export const rules: StandInRules = {
   },
   [TYPES.table]: { uniqueBy: ["name", "region"] },
   [TYPES.logGroup]: { uniqueBy: ["name", "region"] },
-  [TYPES.secret]: { uniqueBy: ["name", "region"] },
-  [TYPES.schedule]: { uniqueBy: ["name", "region"] },
+  [TYPES.secret]: { uniqueBy: ["name", "region"], aliases: ({ values }) => [values.name] },
+  [TYPES.schedule]: { uniqueBy: ["name", "region"], aliases: ({ values }) => [`default/${values.name}`] },
   [TYPES.functionUrl]: { uniqueBy: ["functionName", "region"] },
-  [TYPES.permission]: { uniqueBy: ["function", "region", "statementId"] },
+  [TYPES.permission]: {
+    uniqueBy: ["function", "region", "statementId"],
+    aliases: ({ values }) => [values.statementId],
+  },
   [TYPES.user]: {
     uniqueBy: ["name"],
     release: ({ values }, account) =>

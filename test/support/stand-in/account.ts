@@ -15,6 +15,8 @@ export interface Account {
   objects: CloudObject[];
   /** Each write, as `create <type>`, in order. */
   calls: string[];
+  /** Answers of provider functions by token, in place of the usual ones. */
+  answers?: Record<string, Record<string, unknown>>;
 }
 
 /** What the vendor refuses, by resource type. A rule refuses by throwing. */
@@ -23,6 +25,8 @@ export type StandInRules = Record<
   {
     /** The values that no two objects of this type may share. */
     uniqueBy?: string[];
+    /** The ids that the vendor takes for it, besides its own. */
+    aliases?(object: CloudObject): unknown[];
     /** Before a create or an update. The working folder is the one that the engine gives plugins. */
     accept?(object: CloudObject, account: Account): unknown;
     /** Before a delete. */

@@ -9,7 +9,7 @@ import emptyProto from "google-protobuf/google/protobuf/empty_pb.js";
 import { factsOf } from "../../../dist/providers/lookup.js";
 import { standInOutputs, standInResult } from "../../../dist/src/engine/graph/stand-ins.js";
 import { serveGrpc, unary } from "../../../dist/src/engine/grpc-server.js";
-import { knownValues } from "../../../dist/src/engine/plugin/properties.js";
+import { asSecret, knownValues } from "../../../dist/src/engine/plugin/properties.js";
 import { fromStruct, toStruct } from "../../../dist/src/engine/plugin/struct.js";
 import { changeAccount, readAccount, type StandInRules } from "./account.ts";
 
@@ -18,7 +18,18 @@ const rulesFile = new URL(`../../providers/${vendor}/stand-in.ts`, import.meta.u
 const rules: StandInRules = existsSync(rulesFile) ? (await import(rulesFile.href)).rules : {};
 
 const typeOf = (request) => request.getUrn().split("::")[2].split("$").at(-1);
-const isIt = (request) => (object) => object.type === typeOf(request) && object.id === request.getId();
+
+/** An id means something only in its region, and an alias only beside the other values that make an object unique. */
+function isIt(request) {
+  const state = knownValues(fromStruct(request.getProperties?.() ?? request.getOlds()));
+  const { aliases, uniqueBy = [] } = rules[typeOf(request)] ?? {};
+  const hasAlias = (object) =>
+    aliases?.(object).includes(request.getId()) && uniqueBy.every((key) => object.values[key] === state[key]);
+  return (object) =>
+    object.type === typeOf(request) &&
+    object.values.region === state.region &&
+    (object.id === request.getId() || hasAlias(object));
+}
 
 function stateOf(request, inputs) {
   const { id, ...state } = standInOutputs(request.getUrn(), typeOf(request), inputs);
@@ -49,7 +60,12 @@ async function create(request) {
       throw new Error(`${object.type} ${nameOf(object)} already exists`);
     }
     await rule?.accept?.(object, account);
-    account.objects = [...account.objects.filter((other) => other.type !== object.type || other.id !== id), object];
+    account.objects = [
+      ...account.objects.filter(
+        (other) => other.type !== object.type || other.id !== id || other.values.region !== object.values.region,
+      ),
+      object,
+    ];
     account.calls.push(`create ${object.type}`);
   });
   return new proto.CreateResponse().setId(id).setProperties(toStruct(state));
@@ -79,7 +95,9 @@ function read(request) {
   if (!object) return new proto.ReadResponse();
   const [state, inputs] = [fromStruct(request.getProperties()), fromStruct(request.getInputs())];
   const before = knownValues(state);
-  const drifted = Object.entries(object.values).filter(([key, value]) => !isDeepStrictEqual(before[key], value));
+  const drifted = Object.entries(object.values)
+    .filter(([key, value]) => !isDeepStrictEqual(before[key], value))
+    .map(([key, value]) => [key, factsOf(object.type).secretOutputs?.includes(key) ? asSecret(value) : value]);
   const isImport = Object.keys(state).length === 0;
   return new proto.ReadResponse()
     .setId(object.id)
@@ -97,6 +115,12 @@ async function remove(request) {
   return new emptyProto.Empty();
 }
 
+function invoke(request) {
+  const token = request.getTok();
+  const result = readAccount(file).answers?.[token] ?? standInResult(token, fromStruct(request.getArgs()));
+  return new proto.InvokeResponse().setReturn(toStruct(result));
+}
+
 const { port } = await serveGrpc([
   [
     providerService.ResourceProviderService,
@@ -108,9 +132,7 @@ const { port } = await serveGrpc([
         if (!factsOf(typeOf(request))) throw new Error(`unrecognized resource type ${typeOf(request)}`);
         return new proto.CheckResponse().setInputs(request.getNews());
       }),
-      invoke: unary((request) =>
-        new proto.InvokeResponse().setReturn(toStruct(standInResult(request.getTok(), fromStruct(request.getArgs())))),
-      ),
+      invoke: unary(invoke),
       diff: unary(diff),
       create: unary(create),
       update: unary(update),

@@ -1,0 +1,32 @@
+import type { Json } from "../src/plan/plan.ts";
+
+/** What `<vendor>/infra/account.ts` exports as `account`: whose account a run reaches, and what a killed run left in it. */
+export interface VendorAccount {
+  /** What tells the account from others, beyond the vendor's required settings. Leaves out what cannot be told. */
+  identify?(request: IdentityRequest): Promise<Identity>;
+  /** Set where only the vendor's plugin has the credentials, so that `identify` needs a Pulumi program around it. */
+  identifiesInProgram?: boolean;
+  /** By type token, for every type of the vendor's own Pulumi plugin. */
+  leftovers?: Record<string, FindLeftover | "repeatable">;
+}
+
+/** Such as `{ region, account }`. It is stored in clear, and its keys never change. */
+export type Identity = Record<string, string | undefined>;
+
+export interface IdentityRequest {
+  root: string;
+  /** Absent where the manifest cannot be read, or no longer uses the vendor. */
+  settings?: Record<string, string | undefined>;
+  recorded: Identity;
+}
+
+/** Looks for what an interrupted create with these inputs has made. Undefined if it made nothing. Changes nothing. */
+export type FindLeftover = (inputs: Record<string, Json>, managedIds: string[]) => Promise<Leftover | undefined>;
+
+export type Leftover =
+  /** To adopt. The vendor's plugin then reads it, so an id that names nothing is dropped again. */
+  | { id: string; outputs?: Record<string, Json> }
+  /** Its secret cannot be read back, so it is removed and made again. */
+  | { remove(): Promise<unknown> }
+  /** It cannot be looked for: what the user should remove. */
+  | { advice: string };
