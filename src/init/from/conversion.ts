@@ -37,7 +37,7 @@ export function readAs<Output>(schema: z.ZodType<Output>, config: unknown, { lab
 /** Lists the keys that no converter took. Their values are not shown: they may be secret. */
 export function noteRest(rest: Mapping, at: Path, { note }: Conversion): void {
   for (const key of Object.keys(rest).filter((name) => name !== "$schema")) {
-    note(`${describePath([...at, key])} has no counterpart, and was left out.`);
+    note(`The key "${describePath([...at, key])}" has no counterpart, and was left out.`);
   }
 }
 

@@ -15,12 +15,18 @@ function readBytes(file: string): Buffer {
   }
 }
 
+/** JSON would turn NaN and Infinity into null, which a manifest takes for "not set". */
+function keepNonFiniteAsText(_key: string, value: unknown): unknown {
+  return typeof value === "number" && !Number.isFinite(value) ? String(value) : value;
+}
+
 /** Reads TOML, or else JSON5, which covers JSON with comments. */
 export function readConfig(file: string): unknown {
   const label = labelOf(file);
   const text = decodeText(readBytes(file), label);
+  if (text.trim() === "") throw new WaybillError(`${label} is empty.`, "Name the config that the app uses.");
   try {
-    return /\.toml$/i.test(file) ? parseToml(text) : JSON5.parse(text);
+    return /\.toml$/i.test(file) ? parseToml(text) : JSON5.parse(text, keepNonFiniteAsText);
   } catch (error) {
     const { lineNumber = 1, columnNumber = 1 } = error as { lineNumber?: number; columnNumber?: number };
     const { line, column } = error instanceof TomlError ? error : { line: lineNumber, column: columnNumber };

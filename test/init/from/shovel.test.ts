@@ -71,6 +71,7 @@ test("meaning is carried over, not spelling", () => {
       cache: { provider: "$NODE_ENV === production ? redis : memory" },
       caches: {
         plain: {},
+        odd: { maxEntries: "many" },
         "api-*": { module: "@b9g/cache/memory", maxEntries: 10, TTL: 60, provider: "redis" },
         sessions: { module: "@b9g/cache-redis", url: "$REDIS_URL" },
       },
@@ -102,6 +103,6 @@ test("meaning is carried over, not spelling", () => {
   expect(Object.keys({ ...directories, ...databases })).toEqual(["scratch", "uploads", "main"]);
   expect(services.web.host).toBe("0.0.0.0");
   expect(Object.keys(plan("cloudflare", env).directories)).toEqual(["uploads"]);
-  for (const key of ["cache has", "provider", "elsewhere", "databases.old", "plugins", "scratch"])
+  for (const key of ['"cache" has', "provider", "odd.maxEntries", "elsewhere", "databases.old", "plugins", "scratch"])
     expect(notes).toContain(key);
 });

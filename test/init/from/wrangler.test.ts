@@ -90,6 +90,7 @@ test.each([
   ["wrangler.toml", 'name = "a"\nmain = src', "wrangler.toml:2:8"],
   ["wrangler.json", '{\n"name" "a"}', "wrangler.json:2:8"],
   ["wrangler.json", '{"kv_namespaces": [{}]}', "kv_namespaces[0].binding"],
+  ["wrangler.toml", "\n", "is empty"],
   ["package.json", "{}", 'no "shovel" key'],
   ["other.json", "{}", "Cannot tell whose"],
 ])("%s %j is refused with its cause", (file, text, message) => {
