@@ -20,7 +20,11 @@ export async function standInCloud(folder: string): Promise<StandInCloud> {
   const script = '#!/bin/sh\nNODE_COMPILE_CACHE="$STAND_IN_CACHE" exec node "$STAND_IN_PLUGIN" cloudflare\n';
   writeFileSync(join(plugins, "pulumi-resource-cloudflare"), script, { mode: 0o755 });
   const network = await openNetwork();
-  network.serve("*", ({ url }) => new Response(`The benchmark does not serve ${url}`, { status: 502 }));
+  network.serve("*", ({ url }) =>
+    url.endsWith("/workers/subdomain")
+      ? Response.json({ success: true, errors: [], result: { subdomain: "example" } })
+      : new Response(`Nothing serves ${url}`, { status: 502 }),
+  );
   const env = {
     PATH: [plugins, PATH].join(delimiter),
     PULUMI_SKIP_UPDATE_CHECK: "true",

@@ -26,7 +26,9 @@ export const weight: Row = async ({ folder }) => {
   };
 
   await npm(packageRoot, "pack", "--pack-destination", folder);
-  const toDeploy = await sizeWith(join(folder, `waybill-${version}.tgz`), peer("@pulumi/cloudflare"));
+  // In the order that a user meets them. In one command, npm may give the vendor's SDK a second Pulumi SDK.
+  await sizeWith(join(folder, `waybill-${version}.tgz`));
+  const toDeploy = await sizeWith(peer("@pulumi/cloudflare"));
   const toRehearse = await sizeWith(peer("miniflare"));
   const theirs = await mebibytesOnDisk((await wrangler(join(folder, "wrangler"))).modules);
   const engine = await mebibytesOnDisk(dirname(await ensureEngine(console.error)));
