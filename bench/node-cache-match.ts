@@ -1,13 +1,12 @@
 // 1 KiB `caches.match` hits a second on the node target, as a ratio to Shovel's with the same handler. Needs `wrk`.
 //   node scripts/build.ts && node bench/node-cache-match.ts [rounds] [seconds]
-import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { compare } from "./against-bare-node.ts";
 import { ENTRY } from "./apps.ts";
 import { run } from "./commands.ts";
+import { freePort } from "./free-port.ts";
 import { shovel } from "./peers.ts";
 
 // A second miss is an error, which fails the run: only hits are measured.
@@ -25,18 +24,10 @@ async function answer(request) {
 }
 self.addEventListener("fetch", (event) => event.respondWith(answer(event.request)));`;
 
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
-
 /** The source of a script that starts Shovel's build, and prints its URL. */
 async function buildShovel(root: string): Promise<string> {
   const peer = await shovel(root);
-  const port = await freePort();
+  const port = Number(await freePort());
   writeFileSync(join(root, ENTRY), HANDLER);
   const config = { host: "127.0.0.1", port, logging: { loggers: [{ category: "shovel", level: "error" }] } };
   writeFileSync(join(root, "shovel.json"), JSON.stringify(config));
