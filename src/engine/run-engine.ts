@@ -3,7 +3,8 @@ import { once } from "node:events";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WaybillError } from "../errors.ts";
-import { engineFailure, LockedError } from "./failures.ts";
+import { EngineError, engineFailure, LockedError } from "./failures.ts";
+import { removeTornAttributes } from "./torn-state.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface EngineOptions {
@@ -24,10 +25,12 @@ export async function runEngine(workspace: Workspace, args: string[], options: E
     try {
       return await runOnce(workspace, args, options);
     } catch (error) {
+      if (error instanceof EngineError && error.message.includes("EOF") && removeTornAttributes(workspace.root))
+        continue;
       // Two runs that lock at the same moment each see the other's lock, and both give way. One of them should win.
       const isTie =
         error instanceof LockedError && error.holders.every(({ since }) => Date.now() - +since < FRESH_LOCK_MS);
-      if (!isTie || attempt === LOCK_ATTEMPTS) throw error;
+      if (!isTie || attempt >= LOCK_ATTEMPTS) throw error;
       await sleep(Math.random() * 400);
     }
   }

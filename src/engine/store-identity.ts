@@ -27,12 +27,14 @@ export function checkDeletions(plan: Plan, steps: Step[]): void {
   const holders = steps.filter(({ type }) => factsOf(type)?.holdsData);
   for (const { urn, old } of holders.filter(({ op }) => op === "delete")) {
     const id = old?.id ?? old?.outputs?.id;
-    const bound = storesOf(plan).find(({ existing }) => existing !== undefined && existing === id);
+    const bound = storesOf(plan).find(
+      ({ existing }) => existing && (existing === id || isWithin(existing, old?.inputs?.path)),
+    );
     const nested = holders.find((step) => step.urn !== urn && isWithin(step.new?.inputs?.path, old?.inputs?.path));
     const user = bound ? `${bound.kind} ${bound.key}` : nested && describeOwner(nested.urn);
     if (!user) continue;
     throw new WaybillError(
-      `This change would delete ${bound ? id : old?.inputs?.path}, where the ${user} is to keep its data. Nothing was changed.`,
+      `This change would delete ${old?.inputs?.path ?? id}, where the ${user} is to keep its data. Nothing was changed.`,
       bound
         ? "Remove `existing`: this stack made that store, and goes on managing it."
         : "To rename a store, give the new entry `renamedFrom: <its old key>`. Otherwise give it another path.",

@@ -194,3 +194,11 @@ describe.concurrent.each(cloud.map((points, index) => [index + 1, points] as con
     }
   },
 );
+
+test("a state whose attributes were being written when the engine was killed is still read", TIMEOUT, async () => {
+  const app = project({ ...notesFiles, "waybill.json": JSON.stringify(manifestOf({}, "node")) });
+  await succeeds(app.waybill(["secret", "set", "KEY", "--stack", "prod"], { input: "makes the stack" }));
+  app.write({ ".waybill/state/.pulumi/stacks/notes/prod.json.attrs": "" });
+  expect((await app.pulumi(["stack", "export", "--stack", "prod"])).stderr).toContain("EOF");
+  expect(await app.json(["outputs", "--stack", "prod"])).toMatchObject({ services: {} });
+});

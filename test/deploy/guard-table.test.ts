@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { vendors } from "../../providers/index.ts";
 import { loadVendorModule } from "../../providers/load.ts";
@@ -12,10 +13,12 @@ import { checkDeletions, checkStoreKeys } from "../../src/engine/store-identity.
 import { loadPlan } from "../../src/plan/load-plan.ts";
 import { project } from "../support/project.ts";
 
-const app = project({ "api.js": "export const onFetch = () => new Response();" });
+const app = project({ "api.js": "export const onFetch = () => new Response();", "theirs/data.sqlite": "" });
 
 /** The Graph of these stores alone. */
 async function stackOf(stores: object, { target = "node", ephemeral = false } = {}) {
+  // Lets the last recording remove its listener.
+  await setImmediate();
   const services = { api: { entry: "api.js", uses: [] } };
   app.write({
     "waybill.json": JSON.stringify({ name: "shop", services, ...stores, stacks: { prod: { target, ephemeral } } }),
@@ -39,6 +42,7 @@ const EXISTING = {
   "cloudflare kv": "0".repeat(32),
   "cloudflare sqlite": "00000000-0000-4000-8000-000000000000",
   "fastly kv": "0".repeat(22),
+  "local sqlite": "theirs/data.sqlite",
   "local redis": "redis://127.0.0.1:1",
   "local postgres": "postgres://app:secret@127.0.0.1:1/app",
   "neon postgres": "postgres://app:secret@ep-a-1.us-east-1.aws.neon.tech/app",
@@ -103,6 +107,8 @@ describe.each(backends)("$provider's $kind of the type $type", (backend) => {
       expect(() => guard(before, after)).toThrow("--allow-delete kept");
       // A replacement that keeps its name must delete first. Waybill's own plugin always does.
       for (const { op, old, new: next, type } of stepsBetween(before.graph, after.graph)) {
+        // The engine deletes its dependents first too.
+        if (!factsOf(type)?.holdsData) continue;
         const name = ["name", "bucket", "databaseName"].find((key) => old?.inputs[key]);
         // A table's name is its region's alone, and R2 refuses the move.
         if (op !== "replace" || /^waybill:|:Table$|:R2Bucket$/.test(type) || old.inputs[name] !== next.inputs[name])

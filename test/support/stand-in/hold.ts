@@ -14,7 +14,7 @@ const { folder, method, type, phase } = JSON.parse(process.env.STAND_IN_HOLD ?? 
 
 async function hold() {
   writeFileSync(join(folder, "held"), "");
-  while (!existsSync(join(folder, "released"))) await sleep(20);
+  while (existsSync(folder) && !existsSync(join(folder, "released"))) await sleep(20);
 }
 
 if (folder && /(waybill\.js|plugin\.ts)$/.test(process.argv[1] ?? "")) {
