@@ -1,4 +1,4 @@
-import { fetchAtStart, type OWN_REQUEST } from "../own-request.ts";
+import { BARE_KEY_HOST, fetchAtStart, type OWN_REQUEST } from "../own-request.ts";
 import { type Entry, NEVER, nextOrder, type Slot } from "./layout.ts";
 
 /** What a cache needs of a request. */
@@ -22,8 +22,9 @@ export function toQuery(request: RequestInfo | URL): Query {
   const key = String(request);
   const isPath = PATH.test(key) || undefined;
   // A bare key is escaped, so that "user:1" is not taken for a scheme and "a#1" differs from "a#2".
+  const bare = (): string => `//${BARE_KEY_HOST}/${encodeURIComponent(key).replace("%3F", "?")}`;
   return {
-    url: new URL(isPath || ORIGIN.test(key) ? key : encodeURIComponent(key).replace("%3F", "?"), BASE).href,
+    url: new URL(isPath || ORIGIN.test(key) ? key : bare(), BASE).href,
     method: "GET",
     isPath,
   };

@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { requestUrl } from "../../../providers/shared/runtime/node/request-url.ts";
+import { toQuery } from "../../../src/runtime/caches/entry.ts";
 import { run } from "../../bundle/service.ts";
 
 const serving = (start: string, answer: string) =>
@@ -44,4 +46,17 @@ test("a start hook can add the service's own paths", async () => {
     `if (!globalThis.installed) return new Response("from the start"); ${MATCH}`,
   );
   expect(await app.text()).toBe("from the start");
+});
+
+test("no Host or target that a visitor can send leads to a bare key", async () => {
+  const bare = toQuery("user:42").url;
+  const { host, pathname } = new URL(bare);
+  const attempts = [
+    { url: pathname, headers: { host } },
+    { url: pathname, headers: { host: `${host.toUpperCase()}:80` } },
+    { url: bare, headers: { host: "localhost" } },
+    { url: pathname, headers: { host: "localhost" } },
+  ];
+  expect(attempts.map(requestUrl)).toEqual([undefined, undefined, undefined, "http://localhost/user%3A42"]);
+  expect(bare).toBe("http://key.invalid/user%3A42");
 });

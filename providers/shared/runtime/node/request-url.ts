@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { BARE_KEY_HOST } from "../../../../src/runtime/own-request.ts";
 
 const HOST = /^(?:[\w.~-]+|\[[\da-f:.]+\])(?::\d*)?$/i;
 /** A path and query that the URL parser would leave as they are, unless they hold a dot segment. */
@@ -9,7 +10,9 @@ let lastHost: string | undefined;
 let lastOrigin: string | undefined;
 
 function parse(url: string): URL | undefined {
-  return URL.canParse(url) ? new URL(url) : undefined;
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  // A cloud routes by host, and so never delivers this one. A server of our own must refuse it.
+  return parsed?.hostname === BARE_KEY_HOST ? undefined : parsed;
 }
 
 function originOf(host: string): string | undefined {
