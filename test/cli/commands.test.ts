@@ -29,13 +29,17 @@ test("a misspelt command or a missing manifest fails with the fix", async () => 
 test("validate finds the manifest from a subfolder, loads no SDK and writes nothing", async () => {
   const app = appWith(smallest);
   const [node, cli] = app.cli;
-  const { stdout, stderr } = await succeeds(
-    start(node, [cli, "validate"], join(app.root, "migrations"), { env: { NODE_DEBUG: "module,esm" } }).done,
-  );
-  expect(stdout).toContain("../waybill.yaml is valid");
-  expect(stderr).toContain("commander");
-  expect(stderr).not.toMatch(/@pulumi|@grpc|esbuild/);
+  // Pulumi's SDK sets this global as it loads, bundled or not.
+  const probe =
+    'data:text/javascript,process.on("exit", () => console.error("SDK:", "asyncLocalStorage" in globalThis))';
+  const run = (command: string) =>
+    succeeds(start(node, ["--import", probe, cli, command], join(app.root, "migrations")).done);
+  expect(await run("validate")).toMatchObject({
+    stdout: expect.stringContaining("../waybill.yaml is valid"),
+    stderr: "SDK: false\n",
+  });
   expect(existsSync(join(app.root, ".waybill"))).toBe(false);
+  expect((await run("graph")).stderr).toBe("SDK: true\n");
 });
 
 test("with --json, a failure is one JSON document too", async () => {

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { existsSync, globSync, mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync } from "node:fs";
+import { basename, delimiter, dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { afterAll } from "vitest";
 import { packageRoot } from "../../src/package-files.ts";
@@ -122,7 +122,8 @@ const projects: Project[] = [];
 afterAll(async () => {
   for (const project of projects.splice(0)) {
     const running = existsSync("/proc/self") ? project.processes().length > 0 : true;
-    if (running) await project.waybill(["destroy", "--yes"]);
+    const states = running ? globSync(".waybill/state/.pulumi/stacks/*/*.json", { cwd: project.root }) : [];
+    for (const state of states) await project.waybill(["destroy", "--yes", "--stack", basename(state, ".json")]);
   }
 });
 

@@ -9,6 +9,7 @@ export function fakeSecretsApi(token: string, hasStore: (id: string) => boolean 
 
   async function handle(request: Request) {
     if (request.headers.get("fastly-key") !== token) return refuse(401, "Provided credentials are missing or invalid");
+    if (new URL(request.url).pathname === "/current_customer") return Response.json({ id: "x4xCwxxJxGCx123Rx5xTx" });
     const [, store, name] =
       /^\/resources\/stores\/secret\/(\w+)\/secrets(?:\/(.+))?$/.exec(new URL(request.url).pathname) ?? [];
     if (!store || !hasStore(store)) return refuse(404, "Not found");
