@@ -36,7 +36,7 @@ jobs:
         # HEAD is the pull request merged into its base, so HEAD^ is the base.
         run: |
           printf '<!-- waybill -->\n### What this changes in production\n\n' > "$RUNNER_TEMP/diff.md"
-          npx waybill diff --stack prod --base HEAD^ --format markdown >> "$RUNNER_TEMP/diff.md"
+          npx --no-install waybill diff --stack prod --base HEAD^ --format markdown >> "$RUNNER_TEMP/diff.md"
           cat "$RUNNER_TEMP/diff.md" >> "$GITHUB_STEP_SUMMARY"
       - name: Keep one comment up to date
         # A fork's token cannot comment. Its diff is in the job's summary.
@@ -79,9 +79,9 @@ jobs:
         run: |
           # Without these two, state would be written to this runner's disk and lost with it.
           : "${PULUMI_BACKEND_URL:?is not among the secrets}" "${PULUMI_CONFIG_PASSPHRASE:?is not among the secrets}"
-          printenv SIGNING_KEY | npx waybill secret set SIGNING_KEY --stack "$STACK"
+          printenv SIGNING_KEY | npx --no-install waybill secret set SIGNING_KEY --stack "$STACK"
           if [ "$ACTION" = closed ]; then
-            npx waybill destroy --stack "$STACK" --yes
+            npx --no-install waybill destroy --stack "$STACK" --yes
           else
-            npx waybill up --stack "$STACK" --yes
+            npx --no-install waybill up --stack "$STACK" --yes
           fi
