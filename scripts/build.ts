@@ -2,7 +2,7 @@
 // Unchanged files are left alone, so running processes are safe.
 import { existsSync, globSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { build, type Plugin, transform } from "esbuild";
+import { build, type Plugin } from "esbuild";
 import { bundleCli, CLI_BUNDLE } from "./bundle-cli.ts";
 
 const keepImports: Plugin = {
@@ -40,12 +40,14 @@ for (const compiled of globSync("**/*.{js,d.ts}", { cwd: "dist" })) {
   if (!existsSync(compiled.replace(/\.(js|d\.ts)$/, ".ts"))) rmSync(resolve("dist", compiled), { force: true });
 }
 
-const launcher = await transform(readFileSync("src/cli/launch.ts"), {
-  loader: "ts",
-  format: "cjs",
+const launcher = await build({
+  entryPoints: ["src/cli/launch.ts"],
+  bundle: true,
+  platform: "node",
   target: "node20.19",
+  write: false,
 });
-writeIfChanged("dist/bundled/launch.cjs", launcher.code);
+for (const { text } of launcher.outputFiles) writeIfChanged("dist/bundled/launch.cjs", text);
 
 try {
   for (const [path, text] of Object.entries(await bundleCli())) writeIfChanged(path, text);

@@ -1,16 +1,9 @@
 import { existsSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
-import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import lockfile from "proper-lockfile";
 import { hasCode } from "./errors.ts";
-
-/** A folder in the per-user cache of slow downloads and builds, which all projects share. */
-export function toolFolder(name: string): string {
-  const cache = process.env.WAYBILL_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "waybill");
-  return join(cache, name);
-}
 
 export interface Installation {
   folder: string;

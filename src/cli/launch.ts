@@ -1,10 +1,11 @@
 // Loads the command line's bundle. Node's compile cache holds only what is compiled before a file runs, which for a
 // bundle is next to nothing. This one is saved as a command ends, so it holds every function that the command called.
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import module from "node:module";
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
 import zlib from "node:zlib";
+import { toolFolder } from "../tool-folder.ts";
 
 const CHECKSUM_BYTES = 4;
 
@@ -27,6 +28,7 @@ function readCode(cacheFile: string, source: Buffer): Buffer | undefined {
 
 function saveCode(cacheFile: string, source: Buffer, code: Buffer): void {
   try {
+    mkdirSync(dirname(cacheFile), { recursive: true });
     writeFileSync(`${cacheFile}.${process.pid}`, Buffer.concat([checksum(source, code), code]));
     renameSync(`${cacheFile}.${process.pid}`, cacheFile);
   } catch {
@@ -34,14 +36,20 @@ function saveCode(cacheFile: string, source: Buffer, code: Buffer): void {
   }
 }
 
-/** The exports of a CommonJS file. Its cache is kept in Node's, so Node 20 has none, and Node's settings apply. */
+/** In Node's own cache, whose settings then apply. Node 20 has none, and gets a folder in the user's tool cache. */
+function cacheFolder(): string | undefined {
+  if (module.enableCompileCache) return module.enableCompileCache().directory && module.getCompileCacheDir();
+  return process.env.NODE_DISABLE_COMPILE_CACHE ? undefined : toolFolder(`compiled-${process.version}`);
+}
+
+/** The exports of a CommonJS file. */
 export function launch(file: string, command = ""): unknown {
   const require = module.createRequire(file);
-  const folder = module.enableCompileCache?.().directory;
+  const folder = cacheFolder();
   if (!folder) return require(file);
 
   const name = /^[a-z]{1,20}$/.test(command) ? command : "other";
-  const cacheFile = join(module.getCompileCacheDir() ?? folder, `waybill-${name}`);
+  const cacheFile = join(folder, `waybill-${name}`);
   const source = readFileSync(file);
   const cachedData = readCode(cacheFile, source);
   const script = new Script(`(function (module, require, __filename, __dirname) {${source}\n})`, {

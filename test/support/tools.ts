@@ -2,7 +2,8 @@ import { execFile } from "node:child_process";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { installOnce, toolFolder } from "../../src/tool-cache.ts";
+import { installOnce } from "../../src/tool-cache.ts";
+import { toolFolder } from "../../src/tool-folder.ts";
 
 /** A dependency may bring an old npm of its own, which cannot build addons for this Node. */
 function pathWithoutPackages() {

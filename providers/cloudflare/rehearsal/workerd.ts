@@ -9,10 +9,12 @@ import { COMPATIBILITY } from "../target.ts";
 import type { Account } from "./account.ts";
 import type { S3Endpoint } from "./s3-gateway.ts";
 
+type Stores = Pick<Account, "buckets" | "databases" | "migrations" | "tokens">;
+
 /** One workerd process for the account's stores and all its Workers. */
 export interface Workerd {
   /** Restarts it, unless it already runs exactly this. */
-  run(stores: Pick<Account, "buckets" | "databases">, workers: V4WorkerOptions[]): Promise<void>;
+  run(stores: Stores, workers: V4WorkerOptions[]): Promise<void>;
   origin(): Promise<string>;
   database(name: string): Promise<RunBatch>;
   s3(): Promise<S3Endpoint>;
@@ -46,7 +48,7 @@ export function openWorkerd({ root, dataDir, network, log }: StageContext): Work
   }
 
   /** Holds the bindings through which migrations and the S3 API reach the stores. It answers no request. */
-  function storesWorker({ buckets, databases }: Pick<Account, "buckets" | "databases">): V4WorkerOptions {
+  function storesWorker({ buckets, databases }: Stores): V4WorkerOptions {
     return {
       name: STORES_WORKER,
       compatibilityDate: COMPATIBILITY.compatibilityDate,
@@ -62,7 +64,9 @@ export function openWorkerd({ root, dataDir, network, log }: StageContext): Work
   return {
     origin,
     async run(stores, workers) {
-      const all = [storesWorker(stores), ...workers];
+      // Each Worker and store that workerd starts makes a reload slower.
+      const needsStores = stores.migrations.length + stores.tokens.length > 0 || workers.length === 0;
+      const all = needsStores ? [storesWorker(stores), ...workers] : workers;
       const wanted = JSON.stringify(all);
       if (wanted === running) return;
       running = "";

@@ -1,6 +1,7 @@
 import { readdir, readFile, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { installOnce, toolFolder } from "../../../src/tool-cache.ts";
+import { installOnce } from "../../../src/tool-cache.ts";
+import { toolFolder } from "../../../src/tool-folder.ts";
 import { PACKAGE_FILE } from "../files.ts";
 
 export interface CompiledPackage {

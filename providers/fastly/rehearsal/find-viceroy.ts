@@ -3,7 +3,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { runStep } from "../../../src/engine/install/run-step.ts";
 import { messageOf, WaybillError } from "../../../src/errors.ts";
-import { installOnce, toolFolder } from "../../../src/tool-cache.ts";
+import { installOnce } from "../../../src/tool-cache.ts";
+import { toolFolder } from "../../../src/tool-folder.ts";
 
 const VERSION = "0.20.1";
 const PROGRAM = join("bin", process.platform === "win32" ? "viceroy.exe" : "viceroy");

@@ -5,7 +5,8 @@ import type { PluginContext } from "../../../src/engine/plugin/managed-resource.
 import { messageOf, WaybillError } from "../../../src/errors.ts";
 import { npmInstall } from "../../../src/npm-install.ts";
 import { findOptionalPackage } from "../../../src/optional-package.ts";
-import { installOnce, toolFolder } from "../../../src/tool-cache.ts";
+import { installOnce } from "../../../src/tool-cache.ts";
+import { toolFolder } from "../../../src/tool-folder.ts";
 import { builtinSqlite } from "../runtime/sqlite.ts";
 import type { Release } from "../runtime/supervisor/protocol.ts";
 

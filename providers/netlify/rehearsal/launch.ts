@@ -3,7 +3,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { compiledModule } from "../../../src/package-files.ts";
-import { toolFolder } from "../../../src/tool-cache.ts";
+import { toolFolder } from "../../../src/tool-folder.ts";
 import type { StageContext } from "../../rehearsal.ts";
 import { readBuilt, type Upload } from "../deploy-contents.ts";
 import { denoCommand, EDGE_BUNDLER, FUNCTIONS_DEV, locateTool } from "../tools.ts";

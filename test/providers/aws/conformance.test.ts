@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { toolFolder } from "../../../src/tool-cache.ts";
+import { toolFolder } from "../../../src/tool-folder.ts";
 import { conformanceProject, conformanceSecrets, conformanceSuite } from "../../conformance/index.ts";
 import target from "../../conformance/targets/aws.ts";
 import { rehearse } from "../../support/cloud.ts";

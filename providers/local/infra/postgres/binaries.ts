@@ -5,7 +5,8 @@ import { dirname, join, relative } from "node:path";
 import type { PluginContext } from "../../../../src/engine/plugin/managed-resource.ts";
 import { hasCode, messageOf, WaybillError } from "../../../../src/errors.ts";
 import { npmInstall } from "../../../../src/npm-install.ts";
-import { installOnce, toolFolder } from "../../../../src/tool-cache.ts";
+import { installOnce } from "../../../../src/tool-cache.ts";
+import { toolFolder } from "../../../../src/tool-folder.ts";
 
 const VERSION = "18.7.0-beta.19";
 const PLATFORM = `${process.platform}-${process.arch}`;
