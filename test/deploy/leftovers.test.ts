@@ -1,6 +1,8 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { TYPES as CLOUDFLARE } from "../../providers/cloudflare/resource-facts.ts";
+import { account as fastly } from "../../providers/fastly/infra/account.ts";
 import { TYPES as FASTLY } from "../../providers/fastly/resource-facts.ts";
+import { account as neon } from "../../providers/neon/infra/account.ts";
 import { REDIS_DATABASE } from "../../providers/upstash/database.ts";
 import { TYPES as VERCEL } from "../../providers/vercel/resource-facts.ts";
 import { verifyAccounts } from "../../src/engine/recorded-accounts.ts";
@@ -45,14 +47,32 @@ test.each([
   [FASTLY.domain, (fqdn) => ({ fqdn })],
   [FASTLY.certificate, (domain) => ({ domains: [domain] })],
   [VERCEL.project, (name) => ({ name })],
-  [REDIS_DATABASE, (databaseName) => ({ databaseName })],
 ])("finds the %s of exactly that name, on any page", async (type, inputsOf) => {
   const add = (name: string) =>
     account.objects.push({ type, id: `id-${name}`, values: { ...inputsOf(name), uuid: `id-${name}` } });
-  for (let other = 0; other < 60; other++) add(`shop${other}`);
+  for (let other = 0; other < 110; other++) add(`shop${other}`);
   expect(await find(type, inputsOf("shop"))).toBeUndefined();
   add("shop");
   expect(await find(type, inputsOf("shop"))).toMatchObject({ id: "id-shop" });
+});
+
+test("adopts a Fastly service as one that has yet to be activated", async () => {
+  account.objects = [{ type: FASTLY.service, id: "1", values: { name: "shop" } }];
+  expect(await find(FASTLY.service, { name: "shop" })).toEqual({ id: "1", outputs: { activate: false } });
+});
+
+test("adopts an Upstash database under its provider's id, and not one that the state has", async () => {
+  const [managed, lost, other] = ["shop", "shop", "shop2"].map((databaseName, n) => ({
+    type: REDIS_DATABASE,
+    id: `upstash-database-${n}`,
+    values: { databaseName, databaseId: `${n}` },
+  }));
+  const findShop = (state) => find(REDIS_DATABASE, { databaseName: "shop" }, state);
+  account.objects = [managed, other];
+  expect(await findShop([managed])).toBeUndefined();
+  account.objects.push(lost);
+  expect(await findShop([managed])).toEqual({ id: "upstash-database-1", outputs: { databaseId: "1" } });
+  await expect(findShop([])).rejects.toThrow("Upstash has 2 databases named shop: 0, 1.");
 });
 
 test.each([
@@ -90,4 +110,22 @@ test.each([
   await expect(verify("ours")).rejects.toThrow(`${vendor}: the state records the ${key} ours, but this run has theirs`);
   vi.stubEnv("WAYBILL_ALLOW_MOVE", vendor);
   expect(await verify("ours")).toEqual(accounts);
+});
+
+test("a Fastly token that may not read its customer tells none, and an invalid one is an error", async () => {
+  const identify = (status: number) => {
+    vi.stubGlobal("fetch", async () => Response.json({ msg: "No" }, { status }));
+    return fastly.identify({ root: packageRoot, recorded: {} });
+  };
+  expect(await identify(403)).toEqual({ customer: undefined });
+  await expect(identify(401)).rejects.toThrow("Fastly refused GET /current_customer: 401");
+});
+
+test("a Neon organization's key tells its organization before it has a project", async () => {
+  vi.stubGlobal("fetch", async (url) =>
+    Response.json(
+      `${url}`.endsWith("/users/me/organizations") ? { organizations: [{ id: "ours" }] } : { projects: [] },
+    ),
+  );
+  expect(await neon.identify({ root: packageRoot, recorded: {} })).toEqual({ orgId: "ours" });
 });

@@ -5,10 +5,12 @@ import { TYPES } from "../resource-facts.ts";
 type Listed = Record<string, string> & { id: string };
 type Page = Listed[] | { data?: Listed[]; meta?: { next_cursor?: string } };
 
-function get<Body>(path: string, query: Record<string, string> = {}): Promise<Body | undefined> {
+const SERVICES_PER_PAGE = 100;
+
+function get<Body>(path: string, query: Record<string, string>, absent?: number[]): Promise<Body | undefined> {
   const url = new URL(`${path}?${new URLSearchParams(query)}`, process.env.FASTLY_API_URL || "https://api.fastly.com");
   const headers = { "fastly-key": process.env.FASTLY_API_KEY ?? "" };
-  return vendorJson(url, { headers }, { vendor: "Fastly", variables: ["FASTLY_API_KEY"] });
+  return vendorJson(url, { headers }, { vendor: "Fastly", variables: ["FASTLY_API_KEY"], absent });
 }
 
 const adopt = (found: Listed | undefined): Leftover | undefined => found && { id: found.id };
@@ -28,16 +30,30 @@ const listedAt =
     return undefined;
   };
 
+/** Not by `/service/search`, whose answer for no such service is a 400, like that for any bad request. */
+async function findService(name: string): Promise<Listed | undefined> {
+  for (let page = 1; ; page++) {
+    const services = (await get<Listed[]>("/service", { page: `${page}`, per_page: `${SERVICES_PER_PAGE}` })) ?? [];
+    const found = services.find((service) => service.name === name);
+    if (found || services.length < SERVICES_PER_PAGE) return found;
+  }
+}
+
 export const account: VendorAccount = {
   async identify() {
-    return { customer: process.env.FASTLY_API_KEY && (await get<Listed>("/current_customer"))?.id };
+    // Deploying does not need a role that may read the customer.
+    return { customer: process.env.FASTLY_API_KEY && (await get<Listed>("/current_customer", {}, [403, 404]))?.id };
   },
   leftovers: {
     [TYPES.kvStore]: listedAt("/resources/stores/kv", "name"),
     [TYPES.configStore]: listedAt("/resources/stores/config", "name"),
     [TYPES.secretStore]: listedAt("/resources/stores/secret", "name"),
     [TYPES.domain]: listedAt("/domain-management/v1/domains", "fqdn"),
-    [TYPES.service]: async ({ name }) => adopt(await get<Listed>("/service/search", { name: String(name) })),
+    async [TYPES.service]({ name }) {
+      const service = await findService(String(name));
+      // A complete draft reads like an active version, so without this difference nothing would activate it.
+      return service && { id: service.id, outputs: { activate: false } };
+    },
     async [TYPES.certificate]({ domains }) {
       const query = { "filter[tls_domains.id]": String(domains) };
       return adopt((await get<{ data: Listed[] }>("/tls/subscriptions", query))?.data[0]);

@@ -2,12 +2,13 @@ import type { VendorAccount } from "../../account.ts";
 import { NeonRefusal, neonApi } from "./api.ts";
 
 export const account: VendorAccount = {
-  /** An organization's key shows its organization only in its projects. A personal key lists its own. */
+  /** Only a key that implies an organization may list projects without naming one. Any key may list its organizations. */
   async identify({ root, settings, recorded }) {
     if (settings?.orgId) return { orgId: settings.orgId };
     const api = neonApi(root);
     try {
-      return { orgId: (await api.listProjects({ limit: 1 })).data.projects[0]?.org_id };
+      const [project] = (await api.listProjects({ limit: 1 })).data.projects;
+      if (project) return { orgId: project.org_id };
     } catch (error) {
       if (!(error instanceof NeonRefusal && error.message.includes("org_id"))) throw error;
     }

@@ -1,11 +1,19 @@
 import { callVendor } from "../../../src/engine/plugin/vendor-api.ts";
 import { WaybillError } from "../../../src/errors.ts";
 
-/** One repeatable call to a vendor's API. Undefined for "not found". `variables` name its credentials. */
+interface VendorCall {
+  vendor: string;
+  /** Those that hold its credentials. */
+  variables: string[];
+  /** The statuses that mean there is no answer to be had. By default 404 alone. */
+  absent?: number[];
+}
+
+/** One repeatable call to a vendor's API. Undefined for what is absent. */
 export async function vendorJson<Body>(
   url: URL,
   init: RequestInit,
-  { vendor, variables }: { vendor: string; variables: string[] },
+  { vendor, variables, absent = [404] }: VendorCall,
 ): Promise<Body | undefined> {
   if (!variables.every((variable) => process.env[variable])) {
     throw new WaybillError(
@@ -14,7 +22,7 @@ export async function vendorJson<Body>(
     );
   }
   const response = await callVendor(url, init, { vendor });
-  if (response.status === 404) return undefined;
+  if (absent.includes(response.status)) return undefined;
   const text = await response.text();
   if (response.ok) return text ? JSON.parse(text) : undefined;
   throw new WaybillError(

@@ -3,6 +3,9 @@ import type { VendorAccount } from "../../account.ts";
 import { vendorJson } from "../../shared/infra/vendor-json.ts";
 import { REDIS_DATABASE } from "../database.ts";
 
+/** The provider's id for a database is not the API's. */
+const stateId = (databaseId: string): string => `upstash-database-${databaseId}`;
+
 async function listDatabases(): Promise<{ database_id: string; database_name: string }[]> {
   const login = Buffer.from(`${process.env.UPSTASH_EMAIL}:${process.env.UPSTASH_API_KEY}`).toString("base64");
   const url = new URL("https://api.upstash.com/v2/redis/databases");
@@ -15,10 +18,11 @@ export const account: VendorAccount = {
   leftovers: {
     async [REDIS_DATABASE]({ databaseName }, managedIds) {
       const ids = (await listDatabases())
-        .filter(({ database_id, database_name }) => database_name === databaseName && !managedIds.includes(database_id))
-        .map(({ database_id }) => database_id);
+        .filter(({ database_name }) => database_name === databaseName)
+        .map(({ database_id }) => database_id)
+        .filter((id) => !managedIds.includes(stateId(id)));
       const [id, another] = ids;
-      if (!another) return id ? { id, outputs: { databaseId: id } } : undefined;
+      if (!another) return id ? { id: stateId(id), outputs: { databaseId: id } } : undefined;
       throw new WaybillError(
         `Upstash has ${ids.length} databases named ${databaseName}: ${ids.join(", ")}.`,
         "In Upstash's console, rename all but the one that this stack should use.",

@@ -187,7 +187,8 @@ export async function serveFakeNeon(network: Network) {
       return error(401, "supplied credentials do not pass authentication");
     }
     if (pathname === "/api/v2/users/me/organizations") {
-      return Response.json({ organizations: fake.organizations.map((id) => ({ id, name: id.toUpperCase() })) });
+      const ids = fake.organizations.length ? fake.organizations : ["org-test"];
+      return Response.json({ organizations: ids.map((id) => ({ id, name: id.toUpperCase() })) });
     }
     if (pathname === "/api/v2/projects") return request.method === "GET" ? list(searchParams) : create(body.project);
     const [, id, rest] = /^\/api\/v2\/projects\/([^/]+)(.*)/.exec(pathname) ?? [];

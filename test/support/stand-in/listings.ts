@@ -18,10 +18,11 @@ export async function answerListing(cloud: Cloud, { url, method }: Request) {
     cloud.account().objects.flatMap((one) => (one.type === type ? { ...one.values, id: one.id } : []));
   const one = (found: unknown) => Response.json(found ?? {}, { status: found ? 200 : 404 });
   const envelope = (result: unknown) => Response.json({ success: true, errors: [], result });
-  const paged = (items: unknown[]) => {
+  const pageOf = (items: unknown[]) => {
     const [page, size] = [Number(query.get("page") ?? 1), Number(query.get("per_page") ?? 20)];
-    return envelope(items.slice((page - 1) * size, page * size));
+    return items.slice((page - 1) * size, page * size);
   };
+  const paged = (items: unknown[]) => envelope(pageOf(items));
   const byCursor = (items: unknown[]) => {
     const next = Number(query.get("cursor") ?? 0) + 10;
     return one({ data: items.slice(next - 10, next), meta: { next_cursor: next < items.length ? `${next}` : "" } });
@@ -40,10 +41,7 @@ export async function answerListing(cloud: Cloud, { url, method }: Request) {
     [/^GET api.fastly.com\/resources\/stores\/secret$/, () => byCursor(all(FASTLY.secretStore))],
     [/^GET api.fastly.com\/resources\/stores\/config$/, () => one(all(FASTLY.configStore))],
     [/^GET api.fastly.com\/domain-management\/v1\/domains$/, () => byCursor(all(FASTLY.domain))],
-    [
-      /^GET api.fastly.com\/service\/search$/,
-      () => one(all(FASTLY.service).find(({ name }) => name === query.get("name"))),
-    ],
+    [/^GET api.fastly.com\/service$/, () => one(pageOf(all(FASTLY.service)))],
     [
       /^GET api.fastly.com\/tls\/subscriptions$/,
       () =>
@@ -59,7 +57,8 @@ export async function answerListing(cloud: Cloud, { url, method }: Request) {
     [/^DELETE api.vercel.com\/v9\/projects\/\w+\/env\/\w+$/, remove],
     [
       /^GET api.upstash.com\/v2\/redis\/databases$/,
-      () => one(all(REDIS_DATABASE).map(({ id, databaseName }) => ({ database_id: id, database_name: databaseName }))),
+      () =>
+        one(all(REDIS_DATABASE).map((each) => ({ database_id: each.databaseId, database_name: each.databaseName }))),
     ],
   ];
   return routes.find(([route]) => route.test(`${method} ${host}${pathname}`))?.[1]();
