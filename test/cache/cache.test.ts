@@ -94,7 +94,7 @@ describe.each([
     }
   });
 
-  it("adds all or nothing, and judges a repeat by the earlier response's Vary", async () => {
+  it("adds all or nothing, and judges a repeat by either response's Vary", async () => {
     vi.stubGlobal("fetch", async (input) => {
       const { url, headers } = new Request(input);
       return new Response(url, { status: url === PAGE ? 200 : 404, headers: { vary: headers.get("echo") ?? "" } });
@@ -104,8 +104,9 @@ describe.each([
     const [byA, byB] = ["a", "b"].map((echo) => new Request(PAGE, { headers: { echo, a: echo, b: "same" } }));
     await expect(cache.addAll([PAGE, `${PAGE}/missing`])).rejects.toThrow(TypeError);
     await expect(cache.addAll([byB, byA])).rejects.toMatchObject(named("InvalidStateError"));
+    await expect(cache.addAll([byA, byB])).rejects.toMatchObject(named("InvalidStateError"));
     expect(await cache.keys()).toEqual([]);
-    await cache.addAll([byA, byB]);
+    await cache.addAll([byA, new Request(PAGE, { headers: { echo: "a", a: "other" } })]);
     expect(await cache.keys()).toHaveLength(2);
   });
 });

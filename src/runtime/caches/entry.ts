@@ -12,7 +12,7 @@ export interface Query {
 
 export type Stored = Slot & { entry: Entry };
 
-const BASE = "http://localhost/";
+const BASE = "http://localhost";
 const ORIGIN = /^([a-z][\w+.-]*:)?\/\/[^/]*/i;
 const PATH = /^\.{0,2}\/(?!\/)/;
 
@@ -22,26 +22,21 @@ export function toQuery(request: RequestInfo | URL): Query {
   const key = String(request);
   const isPath = PATH.test(key) || undefined;
   // A bare key is escaped, so that "user:1" is not taken for a scheme and "a#1" differs from "a#2".
-  const bare = (): string => `//${BARE_KEY_HOST}/${encodeURIComponent(key).replace("%3F", "?")}`;
-  return {
-    url: new URL(isPath || ORIGIN.test(key) ? key : bare(), BASE).href,
-    method: "GET",
-    isPath,
-  };
+  const url = isPath || ORIGIN.test(key) ? key : `//${BARE_KEY_HOST}/${encodeURIComponent(key).replace("%3F", "?")}`;
+  return { url: new URL(url, BASE).href, method: "GET", isPath };
 }
 
 /** The URL under which this one's path is stored. */
 export function pathUrl(url: string): string {
-  return url.replace(ORIGIN, "http://localhost");
+  return url.replace(ORIGIN, BASE);
 }
 
 /** The URL before its query, and the query. The fragment plays no part. */
 export function splitUrl(url: string): [string, string] {
   const fragment = url.indexOf("#");
-  const end = fragment < 0 ? url.length : fragment;
-  const query = url.indexOf("?");
-  const middle = query < 0 || query > end ? end : query;
-  return [url.slice(0, middle), url.slice(middle, end)];
+  const rest = fragment < 0 ? url : url.slice(0, fragment);
+  const query = rest.indexOf("?");
+  return query < 0 ? [rest, ""] : [rest.slice(0, query), rest.slice(query)];
 }
 
 /** Equal for two requests exactly when a response with this Vary list suits both. */
@@ -61,8 +56,8 @@ export function assertStorable({ url, method }: Omit<Query, "headers">): void {
 /** In seconds: `s-maxage`, or else `max-age`. */
 function declaredLifetime(headers: Headers): number | undefined {
   const directives = headers.get("cache-control") ?? "";
-  const found = /(?:^|,)\s*s-maxage="?(\d+)/i.exec(directives) ?? /(?:^|,)\s*max-age="?(\d+)/i.exec(directives);
-  return found ? Number(found[1]) : undefined;
+  const found = /(^|,)\s*s-maxage="?(\d+)/i.exec(directives) ?? /(^|,)\s*max-age="?(\d+)/i.exec(directives);
+  return found ? Number(found[2]) : undefined;
 }
 
 /** Consumes the response. */
@@ -95,7 +90,11 @@ export async function toStored(query: Query, response: Response, ttl?: number, d
   return { entry, body: new Uint8Array(await response.arrayBuffer()) };
 }
 
-/** For `addAll`. Rejects unless every response can be stored, and none would replace an earlier one. */
+function listedTwice(what: string): DOMException {
+  return new DOMException(`${what} is listed twice.`, "InvalidStateError");
+}
+
+/** For `addAll`. Rejects unless every response can be stored, and none would replace another. */
 export async function fetchAll<Key extends RequestInfo | URL>(
   requests: Iterable<Key>,
   defaultTtl?: number,
@@ -104,6 +103,7 @@ export async function fetchAll<Key extends RequestInfo | URL>(
   // To `fetch` a string is always a URL, so "data:..." is no bare key here.
   for (const key of keys)
     assertStorable(typeof key === "string" ? { url: new URL(key, BASE).href, method: "GET" } : toQuery(key));
+  if (new Set(keys).size < keys.length) throw listedTwice("A request");
   const fetched = await Promise.all(
     keys.map(async (key): Promise<[Key, Stored]> => {
       const query = toQuery(key);
@@ -112,13 +112,13 @@ export async function fetchAll<Key extends RequestInfo | URL>(
       return [key, await toStored(query, response, undefined, defaultTtl)];
     }),
   );
-  fetched.forEach(([key, { entry }], index) => {
-    const replaces = ([, { entry: earlier }]: [Key, Stored]): boolean =>
-      splitUrl(earlier.url).join("") === splitUrl(entry.url).join("") && suits(earlier, toQuery(key).headers);
-    if (fetched.slice(0, index).some(replaces)) {
-      throw new DOMException(`${entry.url} is listed twice.`, "InvalidStateError");
+  // Both ways round, since two responses may vary on different headers.
+  for (const [key, { entry }] of fetched) {
+    for (const [, { entry: other }] of fetched) {
+      if (other !== entry && other.url.split("#")[0] === entry.url.split("#")[0] && suits(other, toQuery(key).headers))
+        throw listedTwice(entry.url);
     }
-  });
+  }
   return fetched;
 }
 

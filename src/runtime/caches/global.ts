@@ -3,6 +3,7 @@ import { Cache, type CacheBacking } from "./cache.ts";
 import type { CacheDriver } from "./driver.ts";
 import { toQuery } from "./entry.ts";
 import { eachKey, keyOf } from "./layout.ts";
+import { memoryCache } from "./memory-driver.ts";
 import { type CacheFamily, type DrivenFamily, families, opened } from "./registry.ts";
 import { forgetName, recordedNames, recordName } from "./wildcard-names.ts";
 
@@ -37,7 +38,16 @@ function create(name: string): Cache {
   if (backing && !key.endsWith("*")) return new Cache(name, backing);
   let own: CacheDriver | undefined;
   const driver = (): CacheDriver => (own ??= !backing || backing.driver().inProcess ? make(name) : backing.driver());
-  return cacheOver(name, { ...backing, driver, beforePut: () => recordName(driver(), name) });
+  const made: CacheBacking = { ...backing, driver, beforePut: () => recordName(made.driver(), name) };
+  return cacheOver(name, made);
+}
+
+/** The standard lets the objects of a deleted cache go on working, apart from any later cache of that name. */
+function detach(cache: Cache | undefined): void {
+  const backing: CacheBacking | undefined = cache && Reflect.get(cache, IDENTITY);
+  if (!backing || backing.driver().inProcess) return;
+  const own = memoryCache({ settings: {} });
+  backing.driver = () => own;
 }
 
 /** Undeclared caches have no backend in common, unless their memory is shared between workers. */
@@ -73,6 +83,7 @@ export const caches = {
       const driver = sharedDriver(family);
       await eachKey(driver, await keyOf(driver, [name]), (key) => driver.delete(key));
       await forgetName(driver, name);
+      detach(opened.get(name));
     }
     opened.delete(name);
     return existed;

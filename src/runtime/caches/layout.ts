@@ -56,7 +56,7 @@ export function nextOrder(): number {
 
 async function hash(part: string): Promise<string> {
   const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(part)), 0, 16);
-  return `${Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("")}/`;
+  return `${[...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("")}/`;
 }
 
 /** A key, which is also the prefix of every key below it. */

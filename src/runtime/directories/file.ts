@@ -64,7 +64,7 @@ function lazy<Shell extends Blob>(
     },
   });
   // workerd takes a Blob's own bytes for a body, and this has none. It does not know a proxy for one, and iterates.
-  return isHollow ? new Proxy(shell, { get: (_shell, key) => Reflect.get(shell, key) }) : shell;
+  return isHollow ? new Proxy(shell, { get: (_shell, key) => shell[key as keyof Shell] }) : shell;
 }
 
 export async function existing(driver: DirectoryDriver, key: string): Promise<ObjectInfo> {

@@ -31,12 +31,12 @@ export async function createWritable(
     position += bytes.length;
   }
 
-  async function appendAll(stream: ReadableStream<Uint8Array>): Promise<void> {
-    await stream.pipeTo(new WritableStream({ write: append }));
+  function appendAll(stream: ReadableStream<Uint8Array>): Promise<void> {
+    return stream.pipeTo(new WritableStream({ write: append }));
   }
 
   async function apply(chunk: FileSystemWriteChunkType): Promise<void> {
-    const isData = typeof chunk !== "object" || chunk === null || "byteLength" in chunk || "stream" in chunk;
+    const isData = typeof chunk !== "object" || !chunk || "byteLength" in chunk || "stream" in chunk;
     const command: WriteParams = isData ? { type: "write", data: chunk } : chunk;
     const { type, data } = command;
     if (type === "truncate") {
@@ -44,7 +44,7 @@ export async function createWritable(
       position = Math.min(position, length);
       return draft.truncate(length);
     }
-    if (type === "seek" || (command.position ?? null) !== null) position = toOffset(command.position, "position");
+    if (type === "seek" || command.position != null) position = toOffset(command.position, "position");
     if (type === "seek") return;
     if (type !== "write" || data === null) throw new TypeError("Write a string, bytes, a Blob or a command.");
     if (data === undefined) throw new DOMException("The command needs data.", "SyntaxError");

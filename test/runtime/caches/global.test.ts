@@ -75,10 +75,30 @@ it("adds all of a list in its order, or none", async () => {
   );
   const cache = await caches.open("a");
   await expect(cache.addAll([quick, missing])).rejects.toThrow(TypeError);
-  await expect(cache.addAll([quick, quick])).rejects.toMatchObject(named("InvalidStateError"));
+  for (const twice of [
+    [quick, `${quick}#again`],
+    [missing, missing],
+  ]) {
+    await expect(cache.addAll(twice)).rejects.toMatchObject(named("InvalidStateError"));
+  }
   expect(await cache.keys()).toEqual([]);
   await cache.addAll([slow, quick]);
   expect((await cache.matchAll()).map(({ url }) => url)).toEqual([slow, quick]);
+});
+
+it("keeps what is put through a deleted cache out of the backend", async () => {
+  setHost({ variables: {}, bindings: {} });
+  cacheStore({
+    name: "shared-*",
+    access: "write",
+    driver: (context) => ({ ...memoryCache(context), inProcess: false }),
+  });
+  const deleted = await caches.open("shared-1");
+  await caches.delete("shared-1");
+  await deleted.put("key", new Response("late"));
+  expect(await caches.keys()).toEqual([]);
+  expect(await (await caches.open("shared-1")).match("key")).toBeUndefined();
+  expect(await (await deleted.match("key"))?.text()).toBe("late");
 });
 
 it("is not changed by what a caller does to a hit", async () => {
