@@ -9,8 +9,8 @@ import {
   trimmed,
 } from "./cookie-headers.ts";
 
-/** One that was set during this request has the `id` of its change. */
-type Held = Cookie & { id?: string };
+/** One that was set during this request has the `id` of its change, and a known path. */
+type Held = Cookie & { id?: string; path?: string };
 
 interface Jar {
   request: Request;
@@ -33,11 +33,11 @@ function openJar(): Jar & { cookies: Held[] } {
 function find(query?: Query): Cookie[] {
   const { name, url } = optionsOf(query);
   const { request, cookies } = openJar();
-  if (url !== undefined && new URL(url, request.url).href.split("#")[0] !== request.url) {
-    throw new TypeError("Only the cookies for the request's own URL are known.");
-  }
-  const found = cookies.filter((cookie) => name === undefined || cookie.name === trimmed(name));
-  return found.map((cookie) => ({ name: cookie.name, value: cookie.value }));
+  const { origin, pathname } = new URL(url ?? request.url, request.url);
+  if (origin !== new URL(request.url).origin) throw new TypeError("Only this origin's cookies are known.");
+  return cookies
+    .filter((cookie) => (name === undefined || cookie.name === trimmed(name)) && covers(cookie.path ?? "/", pathname))
+    .map((cookie) => ({ name: cookie.name, value: cookie.value }));
 }
 
 function optionsOf<Options extends object>(given: string | Options | undefined): Partial<Options> & { name?: string } {
@@ -64,11 +64,10 @@ function change(settings: Partial<CookieSettings>): void {
   const id = [name, domain?.toLowerCase(), path, !partitioned].join(";");
   jar.changes ??= new Map();
   jar.changes.set(id, header);
-  if (!covers(path, pathname)) return;
   // A request does not say which domain and path its cookies have, so those of this name are taken to be replaced.
-  jar.cookies = jar.cookies.filter((old) => (old.id ? old.id !== id : old.name !== name));
+  jar.cookies = jar.cookies.filter((old) => (old.id ? old.id !== id : old.name !== name || !covers(path, pathname)));
   const expired = maxAge != null ? maxAge < 1 : expires != null && +new Date(expires) <= Date.now();
-  if (!expired) jar.cookies.push({ name, value, id });
+  if (!expired) jar.cookies.push({ name, value, id, path });
 }
 
 /** The cookies of the current request. */

@@ -28,10 +28,20 @@ it.each([
   await expect(during(() => cookieStore.set({ name: "a", value: "b", ...settings }))).rejects.toThrow("cannot be set");
 });
 
-it("gets by a name or by the request's URL, and by nothing else", () =>
+it("gets by a name or by a URL of the request's origin, and by nothing else", () =>
   during(async () => {
     expect(await cookieStore.get({ url: "/cart/items" })).toEqual({ name: "id", value: "1" });
-    for (const query of [undefined, {}, { url: "/" }]) await expect(cookieStore.get(query)).rejects.toThrow(TypeError);
+    for (const query of [undefined, {}, { url: "https://shop.test/cart/items" }]) {
+      await expect(cookieStore.get(query)).rejects.toThrow(TypeError);
+    }
+  }));
+
+it("gives for another path the request's cookies, and those set for that path", () =>
+  during(async () => {
+    await cookieStore.set({ name: "here", value: "2", path: "/cart" });
+    await cookieStore.set({ name: "there", value: "3", path: "/account" });
+    const names = async (url?: string) => (await cookieStore.getAll({ url })).map(({ name }) => name).join();
+    expect([await names(), await names("/account/orders#top")]).toEqual(["id,here", "id,there"]);
   }));
 
 it("tells cookies apart by domain and path, and shows only those that cover the request", () =>
