@@ -1,0 +1,45 @@
+// Serves a checkout on loopback, with stand-ins for the few Python handlers that the cache tests call.
+import { readFile } from "node:fs/promises";
+import { createServer, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { basename, join } from "node:path";
+import { lookup } from "mrmime";
+
+export async function serve(checkout: string) {
+  const stash = new Map<string | null, string>();
+  /** Node's `fetch` keeps no cookies, so the server holds the one that a test sets. */
+  let varyCookie: string | null = null;
+
+  const handlers: Record<string, (query: URLSearchParams, response: ServerResponse, credentials: boolean) => void> = {
+    "fetch-status.py": (query, response) => response.writeHead(Number(query.get("status"))).end(),
+    "vary.py"(query, response, credentials) {
+      if (!query.has("vary")) varyCookie = query.get("set-vary-value-override-cookie");
+      const vary = (credentials && varyCookie) || query.get("vary");
+      response.writeHead(200, vary ? { vary } : {}).end("vary response");
+    },
+    "infinite-slow-response.py"(query, response) {
+      stash.set(query.get("stateKey"), "open");
+      response.write(".");
+    },
+    "stash-take.py": (query, response) => response.end(JSON.stringify(stash.get(query.get("key")) ?? null)),
+    "stash-put.py": (_query, response) => response.end(),
+  };
+
+  const server = createServer(async (request, response) => {
+    const { pathname, searchParams } = new URL(request.url ?? "", "http://127.0.0.1");
+    const handler = handlers[basename(pathname)];
+    if (handler) return handler(searchParams, response, request.headers["x-credentials"] !== "omit");
+    // The page of a test exists only on the suite's own server, and some tests fetch theirs.
+    const body = pathname.endsWith(".any.html") ? "" : await readFile(join(checkout, pathname)).catch(() => undefined);
+    response.setHeader("content-type", lookup(pathname) ?? "text/plain");
+    for (const [, name, value] of searchParams.get("pipe")?.matchAll(/header\(([^,]+),([^)]*)\)/g) ?? []) {
+      response.setHeader(name, value);
+    }
+    response.writeHead(body === undefined ? 404 : 200).end(body);
+  });
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  return {
+    origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
