@@ -12,3 +12,6 @@ export function cloudOf(primaryRegion: string): "global" | "gcp-global" | undefi
   if (/^[a-z]{2}-[a-z]+-\d$/.test(primaryRegion)) return "global";
   return /^[a-z]+-[a-z]+\d$/.test(primaryRegion) ? "gcp-global" : undefined;
 }
+
+/** The provider's id for a database is not the API's. */
+export const stateId = (databaseId: string): string => `upstash-database-${databaseId}`;

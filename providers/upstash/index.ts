@@ -1,7 +1,7 @@
 import type { StoreType } from "../../src/plan/plan.ts";
 import type { StoreBackend, Vendor } from "../vendor.ts";
 import { checkUpstash } from "./check.ts";
-import { HOST_SUFFIX, REDIS_DATABASE } from "./database.ts";
+import { HOST_SUFFIX, REDIS_DATABASE, stateId } from "./database.ts";
 import { createsDatabase, packages } from "./sdk.ts";
 
 const cache = (type: StoreType): StoreBackend => ({
@@ -28,7 +28,7 @@ export const upstash: Vendor = {
         const id = unique.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, "$1-$2-$3-$4-$5");
         const restToken = `AX${unique.slice(32, 48)}`;
         return {
-          id,
+          id: stateId(id),
           databaseId: id,
           endpoint: `calm-heron-${Number.parseInt(unique.slice(0, 8), 16)}${HOST_SUFFIX}`,
           port: 6379,

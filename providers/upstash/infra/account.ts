@@ -1,10 +1,7 @@
 import { WaybillError } from "../../../src/errors.ts";
 import type { VendorAccount } from "../../account.ts";
 import { vendorJson } from "../../shared/infra/vendor-json.ts";
-import { REDIS_DATABASE } from "../database.ts";
-
-/** The provider's id for a database is not the API's. */
-const stateId = (databaseId: string): string => `upstash-database-${databaseId}`;
+import { REDIS_DATABASE, stateId } from "../database.ts";
 
 async function listDatabases(): Promise<{ database_id: string; database_name: string }[]> {
   const login = Buffer.from(`${process.env.UPSTASH_EMAIL}:${process.env.UPSTASH_API_KEY}`).toString("base64");

@@ -1,1 +1,1 @@
-encryptionsalt: v1:5B7uW4IlWKo=:v1:L8r7l6ezZWqp71XD:URxoRH+Q0RQCz05kF9FqXkznBb9IQg==
+encryptionsalt: v1:CVA6y91M2lM=:v1:HLC9Rchsa+c17nkz:lefuN+UF93ZACx9YGxpfW6Wmc+Owlw==
