@@ -6,7 +6,6 @@ import type { ServerFolder, StoreRecord } from "../data/server-folder.ts";
 import { LOOPBACK, type ServerProgram } from "../data/server-process.ts";
 import { handOver, postgresAccount, REACH_BINARIES, requireReach } from "./account.ts";
 import { installPostgres } from "./binaries.ts";
-import { checkCluster } from "./cluster.ts";
 
 export function postgresUrl({ passwords }: StoreRecord, port: number, access: Access): string {
   const credentials = access === "read" ? `reader:${passwords.read}` : `app:${passwords.write}`;
@@ -33,8 +32,7 @@ export async function postgresProgram(
   return {
     title: "Postgres",
     async prepare(port) {
-      await checkCluster(folder, context);
-      const { bin } = await installPostgres(context);
+      const { bin } = await installPostgres(folder, context);
       const account = postgresAccount(folder.data);
       requireReach(account, bin, REACH_BINARIES);
       await handOver(account, folder.data);
