@@ -90,3 +90,21 @@ test("on the node adapter, a repeated hit still heeds each request's own headers
   const hit = "HIT 200 everyone";
   expect(seen).toEqual(["MISS 200 everyone", hit, hit, "HIT 206 every", "HIT 304 ", "BYPASS 200 mine", hit]);
 });
+
+test("on the node adapter, repeated hits keep every byte, of small and of large bodies", async () => {
+  const app = project({
+    "waybill.yaml": "name: shop\nservices:\n  api: { entry: app.js, port: 0, httpCache: true }",
+    "app.js": `export const onFetch = ({ request }) =>
+      new Response(Uint8Array.from({ length: new URL(request.url).pathname.slice(1) }, (_, index) => index), {
+        headers: { "cache-control": "max-age=600" },
+      });`,
+  });
+  const { url } = (await app.up()).services.api;
+  for (const length of [0, 256, 20_000]) {
+    for (const status of ["MISS", "HIT", "HIT", "HIT"]) {
+      const response = await fetch(new URL(`/${length}`, url));
+      expect(await response.bytes()).toEqual(Uint8Array.from({ length }, (_, index) => index));
+      expect(response.headers.get("x-cache-status")).toBe(status);
+    }
+  }
+});

@@ -2,6 +2,18 @@ import { copyHeaders, headersFrom, NativeResponse, standIn } from "./native.ts";
 
 export type PlainBody = string | Uint8Array<ArrayBuffer> | null;
 
+/** Shared by the free copies of one response, so that what goes on the wire is worked out once for them all. */
+export interface Repeated {
+  headers?: string[];
+  body?: string | Buffer;
+}
+
+export interface PlainParts {
+  body: PlainBody;
+  headers: string[] | Headers;
+  repeated: Repeated | undefined;
+}
+
 const TEXT_HEADERS = ["content-type", "text/plain;charset=UTF-8"];
 const JSON_HEADERS = ["content-type", "application/json"];
 const NO_HEADERS: string[] = [];
@@ -55,6 +67,7 @@ export class LazyResponse {
   #status = 200;
   #headers: string[] | Headers = NO_HEADERS;
   #native: Response | undefined;
+  #repeated: Repeated | undefined;
 
   constructor(body?: BodyInit | null, init?: ResponseInit) {
     const plain = plainBody(body);
@@ -90,8 +103,9 @@ export class LazyResponse {
   }
 
   /** The parts of a response that has needed no native one, ready to be written. */
-  static plainParts(response: object): { body: PlainBody; headers: string[] | Headers } | undefined {
-    return #body in response && !response.#native ? { body: response.#body, headers: response.#headers } : undefined;
+  static plainParts(response: object): PlainParts | undefined {
+    if (!(#body in response) || response.#native) return undefined;
+    return { body: response.#body, headers: response.#headers, repeated: response.#repeated };
   }
 
   static toNative<Value>(value: Value): Value | Response {
@@ -141,8 +155,12 @@ export class LazyResponse {
   }
 
   /** Lets the HTTP cache repeat a hit. A response that has needed a native one has no copy that costs nothing. */
-  [Symbol.for("waybill.freeCopy")](): LazyResponse | Response | undefined {
-    return this.#native ? undefined : this.clone();
+  [Symbol.for("waybill.freeCopy")](): LazyResponse | undefined {
+    if (this.#native) return undefined;
+    const copy = this.clone() as LazyResponse;
+    this.#repeated ??= {};
+    copy.#repeated = this.#repeated;
+    return copy;
   }
 
   #fill(body: PlainBody, init: ResponseInit | undefined, defaults: string[]): void {

@@ -1,5 +1,9 @@
+import { Buffer } from "node:buffer";
 import { type ServerResponse, STATUS_CODES } from "node:http";
-import { LazyResponse, type PlainBody } from "./lazy-response.ts";
+import { LazyResponse, type PlainBody, type PlainParts, type Repeated } from "./lazy-response.ts";
+
+/** Node joins a body that is text to the head, which beats a write of its own until the copy costs more. */
+const LONGEST_JOINED = 4096;
 
 /** Names and values in turn, less those that describe a connection: a fetched response brings its origin's. */
 function headerList(headers: string[] | Headers, keepLength: boolean): string[] {
@@ -26,6 +30,28 @@ function sendPlain(outgoing: ServerResponse, status: number, headers: string[] |
   // Node writes the head in the encoding of a string body, which would garble a header that is not ASCII.
   const latin1 = typeof body === "string" && !Array.isArray(headers) && list.some((text) => /[^ -~]/.test(text));
   outgoing.end(latin1 ? Buffer.from(body) : (body ?? undefined));
+}
+
+function sendRepeated(
+  outgoing: ServerResponse,
+  status: number,
+  headers: string[],
+  body: Uint8Array,
+  wire: Repeated,
+): void {
+  if (!wire.headers) {
+    const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
+    wire.headers = [...headerList(headers, false), "content-length", String(bytes.length)];
+    wire.body = bytes.length > LONGEST_JOINED ? bytes : bytes.toString("latin1");
+  }
+  outgoing.writeHead(status, wire.headers).end(wire.body, "latin1");
+}
+
+function sendParts(outgoing: ServerResponse, status: number, { headers, body, repeated }: PlainParts): void {
+  // Headers that are no longer a list may have been edited.
+  if (repeated && Array.isArray(headers) && body instanceof Uint8Array)
+    sendRepeated(outgoing, status, headers, body, repeated);
+  else sendPlain(outgoing, status, headers, body);
 }
 
 function drained(outgoing: ServerResponse): Promise<void> {
@@ -77,7 +103,7 @@ export function sendFailure(outgoing: ServerResponse, error: unknown): void {
 export function sendResponse(outgoing: ServerResponse, response: Response): Promise<void> | undefined {
   try {
     const plain = LazyResponse.plainParts(response);
-    if (plain) return void sendPlain(outgoing, response.status, plain.headers, plain.body);
+    if (plain) return void sendParts(outgoing, response.status, plain);
     if (response.bodyUsed) throw new TypeError("Its body has already been read.");
     if (response.statusText) outgoing.statusMessage = response.statusText;
     if (!response.body) return void sendPlain(outgoing, response.status, response.headers, null);
