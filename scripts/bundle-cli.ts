@@ -73,6 +73,10 @@ export async function bundleCli(): Promise<Record<string, string>> {
     define: { "import.meta.url": "bundleUrl" },
     // Code from a cache cannot `import()`. Packages are required instead, and files go through `importFile`.
     supported: { "dynamic-import": false },
+    // Each start reads, checks and decodes the whole text. Names are kept, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 160,
     logOverride: { "empty-import-meta": "error", "unsupported-dynamic-import": "error" },
     plugins: [leanSdk, otherPackagesOutside, vendorModulesInside],
     metafile: true,
