@@ -24,8 +24,10 @@ const leanSdk: Plugin = {
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^@pulumi\/pulumi$/, namespace: "file" }, ({ path }) => ({ path, namespace: "lean" }));
     onLoad({ filter: /./, namespace: "lean" }, () => ({
-      contents: `require("./src/engine/lean-sdk.ts").deferUnusedSdkModules();
-        module.exports = require("@pulumi/pulumi");`,
+      contents: `const lean = require("./src/engine/lean-sdk.ts");
+        lean.deferUnusedSdkModules();
+        module.exports = require("@pulumi/pulumi");
+        lean.skipPromiseTraces();`,
       resolveDir: ".",
     }));
   },

@@ -2,6 +2,11 @@ import { createRequire, Module } from "node:module";
 
 type Exports = Record<PropertyKey, (...args: unknown[]) => unknown>;
 
+interface Debuggable {
+  debuggablePromise(promise: Promise<unknown>, context: unknown): Promise<unknown>;
+  debugPromiseLeaks: boolean;
+}
+
 const require = createRequire(import.meta.url);
 
 /** Puts a stand-in for one of the SDK's modules in Node's cache, until the stand-in asks for the real one. */
@@ -33,4 +38,21 @@ export function deferUnusedSdkModules(): void {
   for (const name of ["automation", "dynamic", "provider"]) defer(name, namespace);
   defer("runtime/closure/serializeClosure", functions("serializeFunction", "serializeFunctionAsync"));
   defer("runtime/closure/codePaths", functions("computeCodePaths"));
+}
+
+/** The SDK takes a stack trace for each promise, which is half the cost of declaring a resource. */
+export function skipPromiseTraces(): void {
+  const debuggable: Debuggable = require("@pulumi/pulumi/runtime/debuggable");
+  const { debuggablePromise, debugPromiseLeaks } = debuggable;
+  // Only PULUMI_DEBUG_PROMISE_LEAKS shows them.
+  if (debugPromiseLeaks) return;
+  debuggable.debuggablePromise = (...args) => {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    try {
+      return debuggablePromise(...args);
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  };
 }

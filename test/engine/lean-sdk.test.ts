@@ -17,11 +17,24 @@ test("the SDK loads without the features that no command uses, and they still wo
   expect(JSON.parse(stdout)).toEqual({ before: false, after: true, workspace: "LocalWorkspace", serialized: true });
 });
 
+test("the SDK's promises take no stack trace, and errors keep theirs", async () => {
+  const script = `
+    const debuggable = require("@pulumi/pulumi/runtime/debuggable");
+    function isTraced() {
+      const promise = Promise.resolve();
+      debuggable.debuggablePromise(promise, "a test");
+      return promise._debugStackTrace.includes("isTraced");
+    }
+    const before = isTraced();
+    require(${JSON.stringify(compiledModule("src/engine/lean-sdk"))}).skipPromiseTraces();
+    console.log(JSON.stringify([before, isTraced(), new Error().stack.includes(" at ")]));`;
+  const { stdout } = await succeeds(start(process.execPath, ["-e", script], packageRoot).done);
+  expect(JSON.parse(stdout)).toEqual([true, false, true]);
+});
+
 test("each package in the command line's bundle has its licence beside it", () => {
   const read = (name: string) => readFileSync(join(packageRoot, "dist/bundled", name), "utf8");
-  const bundled = new Set(
-    Array.from(read("waybill.cjs").matchAll(/^\/\/ .*node_modules\/([^/]+)/gm), ([, name]) => name),
-  );
+  const bundled = new Set(Array.from(read("waybill.cjs").matchAll(/"node_modules\/([\w@.-]+)\//g), ([, name]) => name));
   expect(bundled).toContain("zod");
   expect(bundled).not.toContain("@pulumi");
   for (const name of bundled) expect(read("LICENSES.txt")).toMatch(new RegExp(`^${name} \\d`, "m"));
