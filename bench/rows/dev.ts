@@ -16,12 +16,14 @@ const SAVES = 3;
 const PAUSE_MS = 400;
 const POLL_MS = 5;
 const PATIENCE_MS = 60_000;
+/** A server may lose a request as it reloads. A time that includes the wait for one says nothing of the reload. */
+const LOST_MS = 10_000;
 
 async function timeUntil(answer: string, port: string, { child, output }: Started): Promise<number> {
   const began = performance.now();
   while (performance.now() - began < PATIENCE_MS && child.exitCode === null) {
     // A connection that is kept open would hold up a server that waits for its clients before it restarts.
-    const options = { headers: { connection: "close" }, signal: AbortSignal.timeout(10_000) };
+    const options = { headers: { connection: "close" }, signal: AbortSignal.timeout(LOST_MS) };
     const body = await fetch(`http://127.0.0.1:${port}/`, options)
       .then((response) => response.text())
       .catch(() => undefined);
@@ -40,10 +42,12 @@ async function session({ command, handler }: DevServer): Promise<{ start: number
   try {
     const started = await timeUntil("start", port, server);
     const saves: number[] = [];
-    for (let edit = 0; edit < SAVES; edit++) {
+    for (let edit = 0; saves.length < SAVES; edit++) {
+      if (edit === 4 * SAVES) throw new Error(`${server.child.spawnargs.join(" ")} loses a request at most saves.`);
       await sleep(PAUSE_MS);
       save(`edit ${edit}`);
-      saves.push(await timeUntil(`edit ${edit}`, port, server));
+      const time = await timeUntil(`edit ${edit}`, port, server);
+      if (time < LOST_MS) saves.push(time);
     }
     return { start: started, save: median(saves) };
   } finally {
@@ -79,7 +83,7 @@ export const devOnNode: Row = async ({ folder, rounds }) => {
     handler,
     command: (port) => command("develop", ENTRY, "--platform", "node", "--host", "127.0.0.1", "--port", port),
   };
-  return contest("on Node against Shovel", [waybillDev(folder), theirs], rounds(5), { start: 1, save: 0.5 });
+  return contest("on Node against Shovel", [waybillDev(folder), theirs], rounds(9), { start: 1, save: 0.5 });
 };
 
 export const devOnWorkerd: Row = async ({ folder, rounds }) => {
@@ -87,5 +91,5 @@ export const devOnWorkerd: Row = async ({ folder, rounds }) => {
   const loopback = ["--ip", "127.0.0.1", "--inspector-ip", "127.0.0.1", "--inspector-port", "0"];
   const theirs: DevServer = { handler, command: (port) => command("dev", "--local", ...loopback, "--port", port) };
   const servers: [DevServer, DevServer] = [waybillDev(folder, ...PROD), theirs];
-  return contest("on workerd against Wrangler", servers, rounds(3), { start: 0.7, save: 0.7 });
+  return contest("on workerd against Wrangler", servers, rounds(9), { start: 0.7, save: 0.7 });
 };
