@@ -34,8 +34,13 @@ test("the SDK's promises take no stack trace, and errors keep theirs", async () 
 
 test("each package in the command line's bundle has its licence beside it", () => {
   const read = (name: string) => readFileSync(join(packageRoot, "dist/bundled", name), "utf8");
-  const bundled = new Set(Array.from(read("waybill.cjs").matchAll(/"node_modules\/([\w@.-]+)\//g), ([, name]) => name));
+  // Each module is a method named after its file. The line limit may break that name.
+  const code = read("waybill.cjs").replaceAll("\\\n", "");
+  const bundled = new Set(
+    Array.from(code.matchAll(/node_modules\/([^/"]+)(?:(?!node_modules)[^"\n])*"\(/g), ([, name]) => name),
+  );
   expect(bundled).toContain("zod");
+  expect(bundled).toContain("mrmime");
   expect(bundled).not.toContain("@pulumi");
   for (const name of bundled) expect(read("LICENSES.txt")).toMatch(new RegExp(`^${name} \\d`, "m"));
 });

@@ -127,7 +127,9 @@ describe("which Postgres runs", () => {
   });
 
   test("data whose version is not here is refused", async () => {
-    await expect(PostgresData.check?.({ path: "db" }, at(dataOf(12)))).rejects.toThrow(/Install Postgres 12/);
+    await expect(PostgresData.check?.({ path: "db" }, at(dataOf(12)))).rejects.toThrow(
+      /written by Postgres 12.*Install Postgres 12/s,
+    );
   });
 
   test("the project's own comes first, and its data opens with the tool cache's", async () => {
