@@ -81,6 +81,6 @@ try {
     for (const [reason, { length }] of Map.groupBy(reasons, String)) console.log(`  ${length}  ${reason}`);
   }
 } finally {
-  site.close();
+  await site.close();
   await s3.close();
 }

@@ -1,11 +1,11 @@
 // Serves a checkout on loopback, with stand-ins for the few Python handlers that the cache tests call.
 import { readFile } from "node:fs/promises";
-import { createServer, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { ServerResponse } from "node:http";
 import { basename, join } from "node:path";
 import { lookup } from "mrmime";
+import { listenOnLoopback } from "../../src/rehearsal/loopback.ts";
 
-export async function serve(checkout: string) {
+export function serve(checkout: string) {
   const stash = new Map<string | null, string>();
   /** Node's `fetch` keeps no cookies, so the server holds the one that a test sets. */
   let varyCookie: string | null = null;
@@ -25,7 +25,7 @@ export async function serve(checkout: string) {
     "stash-put.py": (_query, response) => response.end(),
   };
 
-  const server = createServer(async (request, response) => {
+  return listenOnLoopback(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url ?? "", "http://127.0.0.1");
     const handler = handlers[basename(pathname)];
     if (handler) return handler(searchParams, response, request.headers["x-credentials"] !== "omit");
@@ -37,9 +37,4 @@ export async function serve(checkout: string) {
     }
     response.writeHead(body === undefined ? 404 : 200).end(body);
   });
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  return {
-    origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    close: () => server.close().closeAllConnections(),
-  };
 }

@@ -33,8 +33,9 @@ function openJar(): Jar & { cookies: Held[] } {
 function find(query?: Query): Cookie[] {
   const { name, url } = optionsOf(query);
   const { request, cookies } = openJar();
-  const { origin, pathname } = new URL(url ?? request.url, request.url);
-  if (origin !== new URL(request.url).origin) throw new TypeError("Only this origin's cookies are known.");
+  const own = new URL(request.url);
+  const { origin, pathname } = url == null ? own : new URL(url, own);
+  if (origin !== own.origin) throw new TypeError("Only this origin's cookies are known.");
   return cookies
     .filter((cookie) => (name === undefined || cookie.name === trimmed(name)) && covers(cookie.path ?? "/", pathname))
     .map((cookie) => ({ name: cookie.name, value: cookie.value }));
