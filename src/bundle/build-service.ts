@@ -15,7 +15,7 @@ import { checkForcedGlobals } from "./globals.ts";
 import { importedAssets } from "./imported-assets.ts";
 import { generatedModules } from "./plugins.ts";
 import { collectAssets, describeAsset } from "./static-assets.ts";
-import { surveyGlobals } from "./survey.ts";
+import { surveyCode } from "./survey.ts";
 import { writeArtifact } from "./write-artifact.ts";
 
 function checkService({ paths, service }: BuildRequest): void {
@@ -70,8 +70,8 @@ export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebu
 
   async function compileAll(): Promise<Omit<FinishedBuild, "folder"> & { modules: Record<string, string> }> {
     // Few edits change the generated modules, so the bundle is begun with the last ones while the survey runs.
-    const [globals, guessed, extras = {}] = await Promise.all([
-      surveyGlobals(request, profile.build, [imported.plugin], surveyor?.run),
+    const [survey, guessed, extras = {}] = await Promise.all([
+      surveyCode(request, profile.build, [imported.plugin], surveyor?.run),
       last && bundle(last.modules).catch(() => undefined),
       profile.build.extraFiles?.(service, stores, stack.stack),
     ]);
@@ -79,7 +79,7 @@ export function serviceBuilder(given: BuildRequest, profile: TargetProfile, rebu
     const hashed = new Set(imported.files.values());
     const published = sortedByPath([...copied.files, ...hashed]);
     const assets = published.map((file) => describeAsset(file, hashed.has(file)));
-    const modules = entryModules({ request, profile, globals, assets, files: await readEmbeddedFiles(request) });
+    const modules = entryModules({ request, profile, ...survey, assets, files: await readEmbeddedFiles(request) });
     let server = isDeepStrictEqual(modules, last?.modules) ? guessed : undefined;
     if (!server) {
       void bundler?.reset();

@@ -3,29 +3,36 @@ import type { Asset } from "../runtime/assets/asset.ts";
 import type { BuildRequest } from "./artifact.ts";
 import { BUILD_ID_PLACEHOLDER } from "./build-id.ts";
 import { configModule } from "./config-module.ts";
+import { LISTENS_TO_FETCH } from "./global-parts.ts";
 import { globalsModule } from "./globals.ts";
 import { compileHeaderRules } from "./header-patterns.ts";
 import { loggingModule } from "./logging-module.ts";
-import { GENERATED_PREFIX, literal, ModuleWriter, OWN_PREFIX } from "./module-writer.ts";
+import { EFFECTS_PREFIX, GENERATED_PREFIX, literal, ModuleWriter, OWN_PREFIX } from "./module-writer.ts";
 import { storesModule } from "./stores-module.ts";
+import type { Survey } from "./survey.ts";
 import { fileSpecifier, moduleSpecifier } from "./user-modules.ts";
 
-export interface EntryFacts {
+export interface EntryFacts extends Survey {
   request: BuildRequest;
   profile: TargetProfile;
-  /** The globals that the code uses or the manifest forces. */
-  globals: Set<string>;
   assets: Asset[];
   files: [path: string, base64: string][];
 }
 
 /** A module for each entry, so that its listeners are collected before the next entry is evaluated. */
-function handlersModule({ request: { paths, service }, globals }: EntryFacts, entry: string, index: number): string {
+function handlersModule({ request, globals, exportsHandler }: EntryFacts, entry: string, index: number): string {
   const code = new ModuleWriter();
-  const exports = code.import(fileSpecifier(paths.appDir, entry), "*");
-  const handlers = [`...${code.runtime("handlers/exported", "exportedHandlers")}(${exports})`];
-  if (globals.has("addEventListener")) {
-    handlers.push(`${code.runtime("handlers/listeners", "listeningHandlers")}(${index === service.entry.length - 1})`);
+  const specifier = fileSpecifier(request.paths.appDir, entry);
+  const handlers: string[] = [];
+  // If anything were imported from a script, esbuild would wrap it as CommonJS.
+  if (!exportsHandler[index]) code.load(EFFECTS_PREFIX + specifier);
+  else handlers.push(`...${code.runtime("handlers/exported", "exportedHandlers")}(${code.import(specifier, "*")})`);
+
+  const listensToAll = globals.has("addEventListener");
+  if (listensToAll || globals.has(LISTENS_TO_FETCH)) {
+    handlers.push(`${code.runtime("handlers/fetch-event", "fetchListeners")}(${index})`);
+    if (listensToAll) handlers.push(`${code.runtime("handlers/extendable-event", "extendableListeners")}(${index})`);
+    if (index < request.service.entry.length - 1) code.add(`${code.runtime("handlers/listeners", "nextEntry")}();`);
   }
   code.add(`export default [${handlers.join(", ")}];`);
   return code.toString();
@@ -53,7 +60,7 @@ function layersOf({ request, profile, globals, assets }: EntryFacts, code: Modul
 
 /** Modules are evaluated in the order in which this one imports them. */
 function mainModule(facts: EntryFacts): string {
-  const { request, profile, files } = facts;
+  const { request, profile, files, mayUse } = facts;
   const { service, paths } = request;
   const code = new ModuleWriter();
   if (profile.build.prelude) code.load(OWN_PREFIX + profile.build.prelude);
@@ -66,10 +73,11 @@ function mainModule(facts: EntryFacts): string {
       `[${literal(name)}]: ${code.import(moduleSpecifier(paths.appDir, from), exported)}`,
   );
   const handlers = service.entry.map((_, index) => `...${code.import(`${GENERATED_PREFIX}entry-${index}`, "default")}`);
-  const fs =
-    files.length > 0
-      ? `${code.runtime("bundled-files", "bundledFiles")}(${literal(files)})`
-      : code.runtime("bundled-files", "noFiles");
+  const optional: string[] = [];
+  if (files.length > 0) optional.push(`fs: ${code.runtime("bundled-files", "bundledFiles")}(${literal(files)})`);
+  else if (mayUse(/\bfs\b/)) optional.push(`fs: ${code.runtime("bundled-files", "noFiles")}`);
+  if (service.cron.length > 0 || mayUse(/onSchedule|scheduled/))
+    optional.push(`runSchedule: ${code.runtime("handlers/schedule", "runSchedule")}`);
 
   code.add(`const info = ${literal({ name: service.key, platform: service.target, buildId: BUILD_ID_PLACEHOLDER })};`);
   code.add(`const app = ${code.runtime("create-app", "createApp")}({
@@ -77,8 +85,8 @@ function mainModule(facts: EntryFacts): string {
     handlers: [${handlers.join(", ")}],
     bound: ${bound},
     layers: [${layersOf(facts, code).join(", ")}],
-    fs: ${fs},
     imports: { ${imports.join(", ")} },
+    ${optional.join(", ")}
   });`);
   code.add(`export default ${adapter}(app, info);`);
   return code.toString();

@@ -17,8 +17,17 @@ function declaredCaches({ stores }: BuildRequest): string {
   return exact.map(({ key }) => `"${key.replaceAll(".", "\\.")}"`).join("|") || "(?!)";
 }
 
-/** Most apps use one method of these globals, and the rest would be a tenth of a small bundle. */
+export const LISTENS_TO_FETCH = "addEventListener.fetch";
+
+/** Most apps use these globals in one way, and the rest would be a tenth of a small bundle. */
 export const GLOBAL_PARTS: GlobalPart[] = [
+  {
+    name: "addEventListener",
+    part: LISTENS_TO_FETCH,
+    module: "handlers/listeners",
+    export: "addListener",
+    use: () => '\\("fetch",',
+  },
   {
     name: "caches",
     part: "caches.open",

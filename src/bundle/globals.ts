@@ -7,8 +7,8 @@ import { platformProvides } from "./platform-modules.ts";
 
 /** By the global's name, the module in src/runtime that exports it under that name. */
 const GLOBALS: Record<string, string> = {
-  addEventListener: "handlers/listeners",
-  removeEventListener: "handlers/listeners",
+  addEventListener: "handlers/event-target",
+  removeEventListener: "handlers/event-target",
   caches: "caches/global",
   Cache: "caches/cache",
   directories: "directories/global",

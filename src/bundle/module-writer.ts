@@ -3,6 +3,8 @@ import type { ModuleRef } from "../../providers/vendor.ts";
 /** Specifiers that only generated code uses: one of Waybill's own modules, and another generated one. */
 export const OWN_PREFIX = "waybill:own/";
 export const GENERATED_PREFIX = "waybill:generated/";
+/** Before a user's file, has it evaluated even if its package says `"sideEffects": false`. */
+export const EFFECTS_PREFIX = "waybill:effects/";
 
 /** The only way that text from a manifest enters generated code. */
 export function literal(value: unknown): string {

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Plugin, ResolveResult } from "esbuild";
 import type { BuildProfile } from "../../providers/vendor.ts";
 import { compiledModule, packageRoot } from "../package-files.ts";
-import { GENERATED_PREFIX, literal, OWN_PREFIX } from "./module-writer.ts";
+import { EFFECTS_PREFIX, GENERATED_PREFIX, literal, OWN_PREFIX } from "./module-writer.ts";
 
 export const GENERATED_NAMESPACE = "generated";
 
@@ -15,6 +15,10 @@ export function generatedModules(sources: Record<string, string>, appDir: string
         namespace: GENERATED_NAMESPACE,
       }));
       build.onResolve({ filter: /^waybill:config$/ }, () => ({ path: "config", namespace: GENERATED_NAMESPACE }));
+      build.onResolve({ filter: new RegExp(`^${EFFECTS_PREFIX}`) }, async ({ path, kind }) => ({
+        ...(await build.resolve(path.slice(EFFECTS_PREFIX.length), { kind, resolveDir: appDir })),
+        sideEffects: true,
+      }));
       build.onLoad({ filter: /.*/, namespace: GENERATED_NAMESPACE }, ({ path }) => ({
         contents: sources[path],
         resolveDir: appDir,

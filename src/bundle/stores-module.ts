@@ -29,7 +29,12 @@ export function storesModule(request: BuildRequest, profile: TargetProfile, glob
   function bindStore(store: StorePlan): string {
     const { key, kind, raw, ttl, maxEntries, maxBytes, custom } = store;
     const options = { ttl, maxEntries, maxBytes };
-    const spec = { name: key, access: service.uses[key] ?? "read", raw, options: { ...options, ...custom?.options } };
+    const spec = {
+      name: key,
+      access: service.uses[key] ?? "read",
+      raw: raw || undefined,
+      options: { ...options, ...custom?.options },
+    };
     const bind =
       custom && kind === "cache"
         ? code.own({ module: "src/cache/custom-store", export: "customCacheStore" })

@@ -46,16 +46,25 @@ function sideModules({ paths, service, stores }: BuildRequest): string {
   return code.toString();
 }
 
+export interface Survey {
+  /** The globals that the code uses or the manifest forces. */
+  globals: Set<string>;
+  /** For each entry, whether it exports a handler. */
+  exportsHandler: boolean[];
+  /** False only if the pattern occurs nowhere in the code, not even in a string, and no code is out of sight. */
+  mayUse(pattern: RegExp): boolean;
+}
+
 /**
  * Compiles the user's code alone, to learn which globals are left in it after tree shaking. esbuild's `inject` would
  * do this in one pass, but it makes each global a constant, and an app may assign `globalThis.caches`.
  */
-export async function surveyGlobals(
+export async function surveyCode(
   request: BuildRequest,
   profile: BuildProfile,
   plugins: Plugin[],
   run?: RunEsbuild,
-): Promise<Set<string>> {
+): Promise<Survey> {
   const { paths, service } = request;
   const entries = service.entry.map((entry) => fileSpecifier(paths.appDir, entry));
   const generated = generatedModules({ side: sideModules(request), config: configModule(request) }, paths.appDir);
@@ -75,15 +84,19 @@ export async function surveyGlobals(
   const globals = new Set([...GLOBAL_NAMES.filter((name) => mentions(code, name)), ...service.build.globals]);
   if (/\.native\b|\["native"\]|[{,]native[,:}]/.test(code)) globals.add(READS_NATIVE);
 
-  for (const [name, part] of partsUsed(request, code, `(?:${MARK}|${SCOPE}\\.)`))
-    if (globals.delete(name)) globals.add(part);
-
-  const exported = Object.values(metafile.outputs).flatMap(({ exports }) => exports);
-  if (!globals.has("addEventListener") && !HANDLER_EXPORTS.some((name) => exported.includes(name))) {
+  const exportsHandler = entries.map((_, index) =>
+    Object.entries(metafile.outputs).some(
+      ([path, { exports }]) => path.endsWith(`/${index}.js`) && HANDLER_EXPORTS.some((name) => exports.includes(name)),
+    ),
+  );
+  if (!globals.has("addEventListener") && !exportsHandler.includes(true)) {
     throw new WaybillError(
       `Service "${service.key}" has no handler in ${service.entry.join(", ")}.`,
       `Export onFetch, export a default object with a fetch method, or call addEventListener("fetch", ...).`,
     );
   }
-  return globals;
+
+  for (const [name, part] of partsUsed(request, code, `(?:${MARK}|${SCOPE}\\.)`))
+    if (globals.delete(name)) globals.add(part);
+  return { globals, exportsHandler, mayUse: (pattern) => service.build.external.length > 0 || pattern.test(code) };
 }

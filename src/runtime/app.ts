@@ -1,4 +1,4 @@
-import type { Target } from "./host.ts";
+import type { Bound, Target } from "./host.ts";
 
 /** What the platform knows about one event. */
 export interface Invocation {
@@ -16,8 +16,8 @@ export interface App {
   fetch(request: Request, invocation: Invocation): Response | Promise<Response>;
   /** Rejects when the handler throws, so that the platform records a failed run. */
   scheduled(event: { cron: string; scheduledTime: number }, invocation: Invocation): Promise<void>;
-  /** Closes the stores. */
-  stop(): Promise<void>;
+  /** For an adapter that is told of its end, and can close the stores. */
+  bound: Bound[];
 }
 
 /** The facts about a service that are fixed at build time. */

@@ -10,6 +10,7 @@ import type {
   PlatformContext,
   RequestEvent,
   RequestMiddleware,
+  ScheduleEvent,
 } from "./events.ts";
 import type { Handlers } from "./handlers/handlers.ts";
 import type { Bound } from "./host.ts";
@@ -26,8 +27,10 @@ export interface AppParts {
   bound: Bound[];
   /** Innermost first. */
   layers: Layer[];
-  fs: BundledFiles;
   imports: Record<string, unknown>;
+  // These are left out of a bundle whose code cannot reach them.
+  fs?: BundledFiles;
+  runSchedule?(handlers: Handlers[], ev: ScheduleEvent): Promise<void>;
 }
 
 function takingEvent(middleware: Middleware): EventMiddleware {
@@ -35,7 +38,7 @@ function takingEvent(middleware: Middleware): EventMiddleware {
   return (ev) => (middleware as RequestMiddleware)(ev.request, ev.env, ev.ctx);
 }
 
-export function createApp({ info, handlers, bound, layers, fs, imports }: AppParts): App {
+export function createApp({ info, handlers, bound, layers, fs, imports, runSchedule }: AppParts): App {
   const appData = {};
   const fetchHandlers = handlers.flatMap(({ onFetch }) => onFetch ?? []);
   let steps = fetchHandlers;
@@ -65,7 +68,7 @@ export function createApp({ info, handlers, bound, layers, fs, imports }: AppPar
       ctx: (ctx?.waitUntil ? ctx : { ...ctx, waitUntil }) as PlatformContext,
       platform: info.platform,
       waitUntil,
-      fs,
+      fs: fs as BundledFiles,
       imports,
       appData,
       localFetch: async (input, init) => {
@@ -114,24 +117,12 @@ export function createApp({ info, handlers, bound, layers, fs, imports }: AppPar
   }
 
   return {
+    bound,
     start,
     fetch,
     async scheduled({ cron, scheduledTime }, invocation) {
       await start(invocation);
-      const ev = { ...createEvent(invocation), cron, scheduledTime };
-      const failures: unknown[] = [];
-      for (const handler of handlers) {
-        try {
-          await handler.onSchedule?.(ev);
-        } catch (error) {
-          failures.push(error);
-        }
-      }
-      if (failures.length > 0) throw failures.length > 1 ? new AggregateError(failures) : failures[0];
-    },
-    async stop() {
-      for (const store of bound)
-        await store.close?.().catch((error) => logError(`Closing ${store.name} failed:`, error));
+      await runSchedule?.(handlers, { ...createEvent(invocation), cron, scheduledTime });
     },
   };
 }

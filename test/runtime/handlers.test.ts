@@ -19,6 +19,14 @@ describe("handler styles", () => {
     expect(await app.fetch("/")).toMatchObject({ status: 200, text: "hello", synchronous: true });
   });
 
+  test("a listener is kept in a package that claims to have no side effects", async () => {
+    const app = await run({
+      "package.json": '{ "sideEffects": false }',
+      "app.js": `addEventListener("fetch", (e) => e.respondWith(new Response("kept")));`,
+    });
+    expect(await app.text()).toBe("kept");
+  });
+
   test("a Hono app works as it is", async () => {
     const source = `import { Hono } from "hono";
       export default new Hono().get("/users/:id", (c) => {

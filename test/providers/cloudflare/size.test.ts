@@ -19,22 +19,23 @@ async function gzippedSize(handler: string, stores = "") {
   return gzipSync(readFileSync(join(root, directory, "worker.js"))).length;
 }
 
-const using = (cache: string, directory: string, database: string) => `export default {
-  async fetch(request, env) {
-    const cached = await (${cache}).match(request);
-    const file = await (await (${directory}).getFileHandle("a.txt")).getFile();
-    const count = await ${database}.val\`SELECT count(*) FROM notes\`;
-    return cached ?? Response.json({ text: await file.text(), count });
-  },
-};`;
+const using = (cache: string, directory: string, database: string) => `async function answer(request, env) {
+  const cached = await (${cache}).match(request);
+  const file = await (await (${directory}).getFileHandle("a.txt")).getFile();
+  const count = await ${database}.val\`SELECT count(*) FROM notes\`;
+  return cached ?? Response.json({ text: await file.text(), count });
+}`;
+const byEnv = using("env.sessions", "env.uploads", "env.main");
+const byGlobals = using('await caches.open("sessions")', 'await directories.open("uploads")', 'databases.get("main")');
 
 test("hello world takes at most 3 KiB", async () => {
   expect(await gzippedSize('export const onFetch = () => new Response("Hello");')).toBeLessThanOrEqual(3 * 1024);
 });
 
 test.each([
-  ["env", using("env.sessions", "env.uploads", "env.main")],
-  ["the globals", using('await caches.open("sessions")', 'await directories.open("uploads")', 'databases.get("main")')],
-])("with KV, R2 and D1 through %s, a Worker takes at most 10 KiB", async (_way, handler) => {
+  ["onFetch", `${byEnv} export const onFetch = ({ request, env }) => answer(request, env);`],
+  ["a default export", `${byGlobals} export default { fetch: answer };`],
+  ["a listener", `${byGlobals} self.addEventListener("fetch", (event) => event.respondWith(answer(event.request)));`],
+])("with KV, R2 and D1, a Worker that answers through %s takes at most 10 KiB", async (_style, handler) => {
   expect(await gzippedSize(handler, STORES)).toBeLessThanOrEqual(10 * 1024);
 });

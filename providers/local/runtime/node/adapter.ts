@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Invocation } from "../../../../src/runtime/app.ts";
+import { logError } from "../../../../src/runtime/error-log.ts";
 import { requestListener } from "../../../shared/runtime/node/request-listener.ts";
 import type { Address, PortHandle, ToWorker } from "../supervisor/protocol.ts";
 import { exitAfterOutput, failToStart, tellSupervisor, workerSettings } from "./supervisor-link.ts";
@@ -23,7 +24,8 @@ export function serve(app: App): void {
     if (finishing) return;
     finishing = true;
     while (unfinished > 0) await sleep(25);
-    await app.stop().catch((error) => console.error("The stores could not be closed:", error));
+    for (const store of app.bound)
+      await store.close?.().catch((error) => logError(`Closing ${store.name} failed:`, error));
     exitAfterOutput(0);
   }
 
