@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { expect, onTestFinished, test } from "vitest";
+import { startMiniflareS3 } from "../support/miniflare-s3.ts";
 import { get, notesFiles, notesHandler } from "../support/notes-app.ts";
 import { startPostgres } from "../support/postgres.ts";
 import { project } from "../support/project.ts";
@@ -13,15 +13,12 @@ const backends = {
     return { PULUMI_BACKEND_URL: url };
   },
   async S3() {
-    const s3Credentials = { accessKeyId: "team", secretAccessKey: "not-a-real-secret" };
-    const worker = { modules: true, script: "export default {}", r2Buckets: { STATE: { id: "state", s3Credentials } } };
-    const server = new Miniflare(convertV4MiniflareOptions({ cf: false, ...worker }));
-    onTestFinished(() => server.dispose());
-    const endpoint = `${(await server.ready).origin}/cdn-cgi/local/r2/s3`;
+    const { endpoint, accessKeyId, secretAccessKey, close } = await startMiniflareS3(["state"]);
+    onTestFinished(close);
     return {
       PULUMI_BACKEND_URL: `s3://state?endpoint=${endpoint}&use_path_style=true&region=auto`,
-      AWS_ACCESS_KEY_ID: s3Credentials.accessKeyId,
-      AWS_SECRET_ACCESS_KEY: s3Credentials.secretAccessKey,
+      AWS_ACCESS_KEY_ID: accessKeyId,
+      AWS_SECRET_ACCESS_KEY: secretAccessKey,
       AWS_EC2_METADATA_DISABLED: "true",
     };
   },

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { Worker } from "node:worker_threads";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { startMiniflareS3 } from "../support/miniflare-s3.ts";
 import { EXPECTED_FAILURES, NOT_RUN } from "./expected.ts";
 import { serve } from "./server.ts";
 import { SUITES } from "./suites.ts";
@@ -42,22 +42,12 @@ async function runFile(job: Omit<Job, "scratch">) {
   return results;
 }
 
-async function startBucket() {
-  const s3Credentials = { accessKeyId: "tester", secretAccessKey: "not a real secret" };
-  const script = "export default { fetch: () => new Response() }";
-  const r2Buckets = { FILES: { id: "files", s3Credentials } };
-  const miniflare = new Miniflare(convertV4MiniflareOptions({ cf: false, modules: true, script, r2Buckets }));
-  const { origin } = await miniflare.ready;
-  const bucket = { endpoint: `${origin}/cdn-cgi/local/r2/s3/files`, bucket: "files", region: "auto", ...s3Credentials };
-  return { origin, bucket, close: () => miniflare.dispose() };
-}
-
 function complain(text: string) {
   console.log(text);
   process.exitCode = 1;
 }
 
-const [site, s3] = await Promise.all([serve(checkout), startBucket()]);
+const [site, s3] = await Promise.all([serve(checkout), startMiniflareS3(["files"])]);
 try {
   for (const [suite, { folders, origin = site.origin }] of chosen) {
     const all = workerTests(folders);
@@ -67,7 +57,14 @@ try {
     for (const file of files) {
       const url = `${origin}/${file.replace(/js$/, "html")}`;
       const origins = [site.origin, s3.origin];
-      for (const { name, failure } of await runFile({ suite, checkout, file, url, origins, bucket: s3.bucket })) {
+      for (const { name, failure } of await runFile({
+        suite,
+        checkout,
+        file,
+        url,
+        origins,
+        bucket: s3.bucket("files"),
+      })) {
         const title = `${suite}: ${file}: ${name}`;
         const listed = Object.keys(EXPECTED_FAILURES).find((reason) => EXPECTED_FAILURES[reason].test(title));
         total++;

@@ -1,7 +1,7 @@
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { afterAll, afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { s3Directory } from "../../../providers/aws/runtime/s3-directory.ts";
 import { directorySuite } from "../../drivers/directory-suite.ts";
+import { startMiniflareS3 } from "../../support/miniflare-s3.ts";
 import { boundStores } from "./bound-stores.ts";
 
 const BUCKETS = 14;
@@ -54,18 +54,8 @@ describe("on the rehearsal's S3, with the key that the Graph gives", () => {
 });
 
 describe("on miniflare's S3, which others wrote", async () => {
-  const s3Credentials = { accessKeyId: "tester", secretAccessKey: "not a real secret" };
   const ids = Array.from({ length: BUCKETS }, (_, index) => `bucket-${index}`);
-  const r2Buckets = Object.fromEntries(ids.map((id, index) => [`R${index}`, { id, s3Credentials }]));
-  const script = "export default { fetch: () => new Response() }";
-  const miniflare = new Miniflare(convertV4MiniflareOptions({ cf: false, modules: true, script, r2Buckets }));
-  afterAll(() => miniflare.dispose());
-  const { origin } = await miniflare.ready;
-  directorySuite({
-    driver: s3Directory,
-    fresh() {
-      const bucket = ids.pop();
-      return { endpoint: `${origin}/cdn-cgi/local/r2/s3/${bucket}`, bucket, region: "auto", ...s3Credentials };
-    },
-  });
+  const server = await startMiniflareS3(ids);
+  afterAll(server.close);
+  directorySuite({ driver: s3Directory, fresh: () => server.bucket(ids.pop()) });
 });
