@@ -82,7 +82,6 @@ export async function useStandInCloud(app: Project, given?: Network) {
     ...Object.fromEntries(details),
     ...network.nodeEnv(),
     PATH: [folder, userEnv().PATH].join(delimiter),
-    NODE_COMPILE_CACHE: join(process.env.TEST_RUN_FOLDER as string, "compile-cache"),
     STAND_IN_NODE: process.execPath,
     STAND_IN_PLUGIN: join(import.meta.dirname, "stand-in/plugin.ts"),
     STAND_IN_ACCOUNT: file,

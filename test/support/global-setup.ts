@@ -13,5 +13,7 @@ export default async function setup() {
   process.env.PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION = "true";
   const folder = mkdtempSync(join(tmpdir(), "waybill-run-"));
   process.env.TEST_RUN_FOLDER = folder;
+  // Hundreds of processes load the same large SDKs.
+  process.env.NODE_COMPILE_CACHE = join(folder, "compile-cache");
   return () => rmSync(folder, { recursive: true, force: true });
 }
