@@ -16,8 +16,16 @@ export interface EngineOptions {
 
 const STOP_SIGNALS: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
-const LOCK_ATTEMPTS = 3;
+const TIE_ATTEMPTS = 3;
 const FRESH_LOCK_MS = 3_000;
+
+/** Whether the engine failed, before it changed anything, only because another took the same step at the same moment. */
+function isTie(error: unknown): boolean {
+  // Each sees the other's lock, and both give way. One of them should win.
+  if (error instanceof LockedError) return error.holders.every(({ since }) => Date.now() - +since < FRESH_LOCK_MS);
+  // Each finds a Postgres backend empty, and there even CREATE TABLE IF NOT EXISTS can collide.
+  return error instanceof EngineError && /unable to open state .*(duplicate key|already exists)/.test(error.message);
+}
 
 /** Runs `pulumi` on the workspace's stack and returns what it printed. A signal is passed on, and waited out. */
 export async function runEngine(workspace: Workspace, args: string[], options: EngineOptions = {}): Promise<string> {
@@ -27,10 +35,7 @@ export async function runEngine(workspace: Workspace, args: string[], options: E
     } catch (error) {
       if (error instanceof EngineError && error.message.includes("EOF") && removeTornAttributes(workspace.root))
         continue;
-      // Two runs that lock at the same moment each see the other's lock, and both give way. One of them should win.
-      const isTie =
-        error instanceof LockedError && error.holders.every(({ since }) => Date.now() - +since < FRESH_LOCK_MS);
-      if (!isTie || attempt >= LOCK_ATTEMPTS) throw error;
+      if (!isTie(error) || attempt >= TIE_ATTEMPTS) throw error;
       await sleep(Math.random() * 400);
     }
   }

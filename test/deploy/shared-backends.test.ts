@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
 import { startMiniflareS3 } from "../support/miniflare-s3.ts";
 import { get, notesFiles, notesHandler } from "../support/notes-app.ts";
@@ -59,3 +60,22 @@ test.each(Object.keys(backends))(
     await clones[winner].json(["destroy", "--yes"]);
   },
 );
+
+test("a first run on Postgres goes on when another creates the state table at the same moment", async () => {
+  const env = { ...(await backends.Postgres()), PULUMI_CONFIG_PASSPHRASE: "the team's passphrase" };
+  const other = new pg.Client(env.PULUMI_BACKEND_URL);
+  await other.connect();
+  onTestFinished(() => other.end());
+  await other.query(`BEGIN;
+    CREATE TABLE pulumi_state (key text PRIMARY KEY, data json NOT NULL, updated_at timestamptz NOT NULL DEFAULT now())`);
+
+  const app = project({ "waybill.yaml": "name: notes\ncaches:\n  pages: {}\n" });
+  app.env = env;
+  const run = app.waybill(["preview"]);
+  // Both the preview and the reading of its state have found no table, and wait to create it.
+  const waiting = async () => (await other.query("SELECT FROM pg_locks WHERE NOT granted")).rowCount;
+  await expect.poll(waiting, { timeout: 60_000 }).toBe(2);
+  await other.query("COMMIT");
+
+  expect(await run).toMatchObject({ code: 0, stdout: expect.stringContaining("pages") });
+});
