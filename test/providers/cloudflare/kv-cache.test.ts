@@ -10,7 +10,8 @@ import { kvModel } from "./kv-model.ts";
 let now = 0;
 beforeEach(() => {
   const pause = vi.spyOn(globalThis, "setTimeout").mockImplementation((wake, delay) => {
-    const until = now + delay;
+    // Whole milliseconds, as a timer's are. With fractions, "a minute later" can be rounded to just short of one.
+    const until = now + Math.ceil(delay);
     return setImmediate(() => {
       now = Math.max(now, until);
       wake();
